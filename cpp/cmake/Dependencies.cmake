@@ -1,0 +1,53 @@
+# Finds ITK and Highway. One that is missing is downloaded at a pinned release and built as a static library.
+
+set(TISSUESEG_ITK_URL "https://github.com/InsightSoftwareConsortium/ITK/archive/refs/tags/v5.4.0.tar.gz"
+    CACHE STRING "The archive that ITK is built from where it is not installed")
+set(TISSUESEG_HWY_URL "https://github.com/google/highway/archive/refs/tags/1.2.0.tar.gz"
+    CACHE STRING "The archive that Highway is built from where it is not installed")
+set(TISSUESEG_FETCHED "${PROJECT_BINARY_DIR}/fetched")
+
+function(tissueseg_fetch name url)
+  set(root "${TISSUESEG_FETCHED}/${name}")
+  message(STATUS "${name} is not installed: building it from ${url}")
+  file(DOWNLOAD "${url}" "${root}/archive" STATUS status TLS_VERIFY ON INACTIVITY_TIMEOUT 30)
+  list(GET status 0 failed)
+  if(failed)
+    message(FATAL_ERROR "${name} is not installed and could not be downloaded. Install it with\n"
+                        "  sudo apt-get install libinsighttoolkit5-dev libhwy-dev\n"
+                        "or, without root, build with ./run from a checkout.")
+  endif()
+  file(ARCHIVE_EXTRACT INPUT "${root}/archive" DESTINATION "${root}/source")
+  file(GLOB project_file "${root}/source/*/CMakeLists.txt")
+  get_filename_component(source "${project_file}" DIRECTORY)
+  cmake_host_system_information(RESULT cores QUERY NUMBER_OF_LOGICAL_CORES)
+  execute_process(
+    COMMAND ${CMAKE_COMMAND} -S ${source} -B ${root}/build -G ${CMAKE_GENERATOR} ${ARGN}
+            -DCMAKE_MAKE_PROGRAM=${CMAKE_MAKE_PROGRAM} -DCMAKE_C_COMPILER=${CMAKE_C_COMPILER}
+            -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER} -DCMAKE_BUILD_TYPE=Release -DBUILD_SHARED_LIBS=OFF
+            -DBUILD_TESTING=OFF -DCMAKE_POSITION_INDEPENDENT_CODE=ON -DCMAKE_POLICY_VERSION_MINIMUM=3.5
+            -DCMAKE_INSTALL_PREFIX=${TISSUESEG_FETCHED} -DCMAKE_INSTALL_LIBDIR=lib
+    RESULT_VARIABLE failed)
+  if(NOT failed)
+    execute_process(COMMAND ${CMAKE_COMMAND} --build ${root}/build --config Release --parallel ${cores} --target install
+                    RESULT_VARIABLE failed)
+  endif()
+  if(failed)
+    message(FATAL_ERROR "${name} did not build; install it from your system's packages instead.")
+  endif()
+endfunction()
+
+find_package(hwy CONFIG QUIET HINTS "${TISSUESEG_FETCHED}")
+if(NOT hwy_FOUND)
+  tissueseg_fetch(Highway "${TISSUESEG_HWY_URL}" -DHWY_ENABLE_TESTS=OFF -DHWY_ENABLE_EXAMPLES=OFF)
+  find_package(hwy CONFIG REQUIRED HINTS "${TISSUESEG_FETCHED}")
+endif()
+
+find_package(ITK QUIET COMPONENTS ITKCommon HINTS "${TISSUESEG_FETCHED}")
+if(NOT ITK_FOUND)
+  tissueseg_fetch(ITK "${TISSUESEG_ITK_URL}" -DITK_BUILD_DEFAULT_MODULES=OFF -DITKGroup_Core=OFF -DModule_ITKCommon=ON
+                  -DBUILD_EXAMPLES=OFF -DITK_SKIP_PATH_LENGTH_CHECKS=ON)
+  find_package(ITK REQUIRED COMPONENTS ITKCommon HINTS "${TISSUESEG_FETCHED}")
+endif()
+if(ITK_VERSION VERSION_LESS 5.2)
+  message(FATAL_ERROR "ITK ${ITK_VERSION} is too old; install 5.2 or later and point ITK_DIR at it.")
+endif()

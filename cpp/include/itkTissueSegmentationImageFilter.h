@@ -1,0 +1,119 @@
+#ifndef itkTissueSegmentationImageFilter_h
+#define itkTissueSegmentationImageFilter_h
+
+#include <map>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "itkImage.h"
+#include "itkImageToImageFilter.h"
+#include "itkTissueContrast.h"
+#include "tissueseg/Problem.h"
+#include "tissueseg/Segmentation.h"
+
+namespace itk {
+
+/** Gives the Python bindings the packed result. Not public. */
+struct TissueSegmentationBinding;
+
+/**
+ * \class TissueSegmentationImageFilter
+ * \brief What all tissue segmentation filters share: inputs, outputs, events and results.
+ *
+ * SetInput(c, image) gives channel c; all inputs lie on one grid. Without a mask, the voxels that are
+ * non-zero in every channel are the brain. With three classes the labels are 1 CSF, 2 GM and 3 WM, by the
+ * Contrast of channel 0; other numbers of classes are numbered by their mean in channel 0.
+ *
+ * The filter invokes IterationEvent and ProgressEvent on the calling thread and honours
+ * AbortGenerateData. Bad input throws InvalidArgumentError. The result is the same, bit for bit, for any
+ * number of work units. A map output takes memory only once it has been asked for.
+ *
+ * \ingroup TissueSeg
+ */
+template <typename TInputImage, typename TLabelImage = Image<std::uint8_t, TInputImage::ImageDimension>>
+class ITK_TEMPLATE_EXPORT TissueSegmentationImageFilter : public ImageToImageFilter<TInputImage, TLabelImage> {
+ public:
+  ITK_DISALLOW_COPY_AND_MOVE(TissueSegmentationImageFilter);
+
+  using Self = TissueSegmentationImageFilter;
+  using Superclass = ImageToImageFilter<TInputImage, TLabelImage>;
+  using Pointer = SmartPointer<Self>;
+  using ConstPointer = SmartPointer<const Self>;
+
+  static constexpr unsigned int ImageDimension = TInputImage::ImageDimension;
+  static_assert(ImageDimension == 2 || ImageDimension == 3, "Tissue segmentation takes 2D and 3D images");
+
+  using MaskImageType = Image<std::uint8_t, ImageDimension>;
+  using RealImageType = Image<float, ImageDimension>;
+
+  itkTypeMacro(TissueSegmentationImageFilter, ImageToImageFilter);
+
+  /** Non-zero voxels are segmented. */
+  itkSetInputMacro(MaskImage, MaskImageType);
+  itkGetInputMacro(MaskImage, MaskImageType);
+
+  /** From 2 to 8. */
+  itkSetMacro(NumberOfClasses, unsigned int);
+  itkGetConstMacro(NumberOfClasses, unsigned int);
+
+  itkSetMacro(Contrast, TissueContrast);
+  itkGetConstMacro(Contrast, TissueContrast);
+
+  /** The posterior, or membership, of label `index` + 1. */
+  RealImageType* GetProbabilityOutput(unsigned int index) { return GetMapOutput("probabilities", index); }
+
+  /** Any map of the method, by the name that its documentation gives. */
+  RealImageType* GetMapOutput(const std::string& name, unsigned int index);
+
+  /** The objective after each iteration so far. */
+  const std::vector<double>& GetHistory() const { return m_History; }
+  unsigned int GetElapsedIterations() const { return static_cast<unsigned int>(m_History.size()); }
+
+  bool GetConverged() const { return Fitted().converged; }
+  /** What was odd about the input or the fit. Show these to the user. */
+  const std::vector<std::string>& GetWarnings() const { return Fitted().warnings; }
+  /** Each class's volume in mL, for spacing in mm; from the fractions where the method has them. */
+  std::vector<double> GetVolumes() const;
+  /** A fitted quantity such as "means" or "covariances", class by class. */
+  const std::vector<double>& GetModel(const std::string& name) const;
+
+ protected:
+  TissueSegmentationImageFilter();
+  ~TissueSegmentationImageFilter() override = default;
+
+  virtual tissueseg::Segmentation Fit(const tissueseg::Problem& problem) const = 0;
+
+  void SetGuideImage(unsigned int index, const RealImageType* image);
+
+  void GenerateInputRequestedRegion() override;
+  void EnlargeOutputRequestedRegion(DataObject* output) override;
+  void GenerateOutputRequestedRegion(DataObject* output) override;
+  void GenerateData() override;
+  void PrintSelf(std::ostream& stream, Indent indent) const override;
+
+ private:
+  friend struct TissueSegmentationBinding;
+
+  tissueseg::Problem MakeProblem(tissueseg::Execution& execution) const;
+  const tissueseg::Segmentation& Fitted() const;
+  template <typename TImage>
+  void Unpack(const std::string& name, unsigned int index, TImage& image) const;
+
+  unsigned int m_NumberOfClasses{3};
+  TissueContrast m_Contrast{TissueContrast::T1};
+  unsigned int m_NumberOfGuides{0};
+  std::vector<double> m_History;
+  double m_VoxelMillilitres{0};
+  std::shared_ptr<const tissueseg::Segmentation> m_Result;
+  std::map<std::pair<std::string, unsigned int>, typename RealImageType::Pointer> m_MapOutputs;
+};
+
+}  // namespace itk
+
+#ifndef ITK_MANUAL_INSTANTIATION
+#include "itkTissueSegmentationImageFilter.hxx"
+#endif
+
+#endif

@@ -1,0 +1,107 @@
+#ifndef tissueseg_Layout_h
+#define tissueseg_Layout_h
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <cstdlib>
+#include <memory>
+#include <vector>
+
+#include "tissueseg/Execution.h"
+
+namespace itk::tissueseg {
+
+/** Kernels run past a row's end up to a multiple of this many floats; all storage allows for it. */
+constexpr std::size_t kMaximumLanes = 16;
+
+/** An image buffer's geometry. 2D images have one slice. */
+struct Grid {
+  std::array<std::size_t, 3> size{1, 1, 1};
+  std::array<double, 3> spacing{1, 1, 1};
+  /** direction[world axis][image axis] */
+  std::array<std::array<double, 3>, 3> direction{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+
+  [[nodiscard]] std::size_t VoxelCount() const { return size[0] * size[1] * size[2]; }
+};
+
+/** The stretch of one image line from its first to its last voxel in the mask. */
+struct Row {
+  std::size_t slot;
+  std::size_t length;
+  /** Position of the first voxel in the mask's bounding box. */
+  std::array<std::size_t, 3> position;
+  /** Offset of the first voxel in the image buffer. */
+  std::ptrdiff_t source;
+  /** around[1 + dz][1 + dy] is the slot with the same x in a neighbouring line. */
+  std::array<std::array<std::size_t, 3>, 3> around;
+};
+
+/** One float per slot of a Layout; zero at first. */
+class Field {
+ public:
+  Field() = default;
+  explicit Field(std::size_t slots);
+
+  [[nodiscard]] float* Data() { return m_Values.get(); }
+  [[nodiscard]] const float* Data() const { return m_Values.get(); }
+  [[nodiscard]] float* At(const Row& row) { return Data() + row.slot; }
+  [[nodiscard]] const float* At(const Row& row) const { return Data() + row.slot; }
+
+ private:
+  struct Free {
+    void operator()(float* values) const { std::free(values); }
+  };
+  std::unique_ptr<float, Free> m_Values;
+};
+
+using Fields = std::vector<Field>;
+
+/**
+ * Packs the mask's part of a volume into rows of slots.
+ *
+ * Each line is stored with just enough margin that all 26 neighbours of a row are plain unaligned loads.
+ * Axes are put in the order and sense nearest to LPS, so a fit does not depend on how a file stores them.
+ */
+class Layout {
+ public:
+  Layout(const Grid& grid, const std::uint8_t* mask, Execution& execution);
+
+  [[nodiscard]] Field MakeField() const { return Field(m_SlotCount); }
+  [[nodiscard]] Fields MakeFields(std::size_t count) const;
+
+  /** Writes `field` to the image buffer where `inside` is set, and leaves the rest as it is. */
+  template <typename TPixel>
+  void Scatter(const Field& field, const Field& inside, TPixel* image) const {
+    for (const Row& row : rows) {
+      const float* values = field.At(row);
+      const float* used = inside.At(row);
+      TPixel* target = image + row.source;
+      for (std::size_t x = 0; x < row.length; ++x) {
+        if (used[x] > 0) {
+          target[static_cast<std::ptrdiff_t>(x) * sourceStride] = static_cast<TPixel>(values[x]);
+        }
+      }
+    }
+  }
+
+  [[nodiscard]] std::size_t SlotCount() const { return m_SlotCount; }
+
+  std::vector<Row> rows;
+  /** Chunk i is rows[chunks[i]] up to rows[chunks[i + 1]]. Fixed by the mask alone, so sums are too. */
+  std::vector<std::size_t> chunks;
+  /** Size of the mask's bounding box. */
+  std::array<std::size_t, 3> extent{};
+  std::array<double, 3> spacing{};
+  /** Step in the image buffer between the voxels of a row. */
+  std::ptrdiff_t sourceStride{1};
+
+ private:
+  void SplitIntoChunks();
+
+  std::size_t m_SlotCount{0};
+};
+
+}  // namespace itk::tissueseg
+
+#endif

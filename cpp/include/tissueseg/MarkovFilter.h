@@ -1,0 +1,41 @@
+#ifndef tissueseg_MarkovFilter_h
+#define tissueseg_MarkovFilter_h
+
+#include "tissueseg/MethodFilter.h"
+
+namespace itk::tissueseg {
+
+/** The settings that the two hidden Markov random field methods share. */
+struct MarkovSettings : MixtureSettings {
+  explicit MarkovSettings(double beta) : MixtureSettings(100, 0.005), Beta(beta) {}
+
+  double Beta;
+  bool EstimateBiasField{true};
+  double BiasFieldWidth{60};
+  bool LogIntensities{false};
+
+  template <typename TVisitor>
+  void Visit(TVisitor&& visit) {
+    MixtureSettings::Visit(visit);
+    visit("Beta", Beta);
+    visit("EstimateBiasField", EstimateBiasField);
+    visit("BiasFieldWidth", BiasFieldWidth);
+    visit("LogIntensities", LogIntensities);
+  }
+};
+
+template <typename TInputImage, typename TLabelImage, typename TSettings>
+class MarkovFilter : public WithBiasField<MixtureFilter<TInputImage, TLabelImage, TSettings>> {
+ public:
+  /** The strength of the random field; 0 leaves an independent mixture with class weights. */
+  tissuesegSettingMacro(Beta, double);
+  tissuesegSettingMacro(EstimateBiasField, bool);
+  /** The low-pass filter's full width at half maximum, in mm. */
+  tissuesegSettingMacro(BiasFieldWidth, double);
+  /** Gaussian log intensities with an additive field, in place of linear ones with a gain. */
+  tissuesegSettingMacro(LogIntensities, bool);
+};
+
+}  // namespace itk::tissueseg
+
+#endif

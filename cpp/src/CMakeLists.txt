@@ -1,0 +1,17 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cxx)
+add_library(TissueSeg STATIC ${sources})
+set_target_properties(TissueSeg PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+target_compile_features(TissueSeg PUBLIC cxx_std_17)
+target_compile_options(TissueSeg PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-Wall -Wextra>)
+target_include_directories(TissueSeg PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/../include> PRIVATE .)
+
+find_package(Threads REQUIRED)
+target_link_libraries(TissueSeg LINK_PRIVATE hwy::hwy Threads::Threads)
+
+if(itk-module)
+  itk_module_link_dependencies()
+  itk_module_target(TissueSeg)
+else()
+  target_include_directories(TissueSeg SYSTEM PUBLIC "$<BUILD_INTERFACE:${ITK_INCLUDE_DIRS}>")
+  target_link_libraries(TissueSeg LINK_PUBLIC ITKCommon)
+endif()

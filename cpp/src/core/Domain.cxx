@@ -1,0 +1,87 @@
+#include "core/Domain.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace itk::tissueseg {
+
+namespace {
+
+std::vector<std::uint8_t> DefaultMask(const Problem& problem, Domain::Unmasked unmasked) {
+  std::vector<std::uint8_t> mask(problem.grid.VoxelCount(), 1);
+  if (unmasked == Domain::Unmasked::All) {
+    return mask;
+  }
+  const std::size_t sliceSize = problem.grid.size[0] * problem.grid.size[1];
+  problem.execution.ForEach(problem.grid.size[2], [&](std::size_t slice) {
+    std::vector<float> values(sliceSize);
+    std::uint8_t* kept = mask.data() + slice * sliceSize;
+    for (const Source& channel : problem.channels) {
+      channel(static_cast<std::ptrdiff_t>(slice * sliceSize), 1, sliceSize, values.data());
+      for (std::size_t i = 0; i < sliceSize; ++i) {
+        kept[i] = values[i] != 0 && !std::isnan(values[i]) ? kept[i] : 0;
+      }
+    }
+  });
+  return mask;
+}
+
+}  // namespace
+
+Domain::Domain(const Problem& problem, Unmasked unmasked) : execution(problem.execution) {
+  const auto defaultMask = problem.mask == nullptr ? DefaultMask(problem, unmasked) : std::vector<std::uint8_t>();
+  const std::uint8_t* mask = problem.mask == nullptr ? defaultMask.data() : problem.mask;
+  layout = std::make_shared<const Layout>(problem.grid, mask, execution);
+  inside = std::make_shared<Field>(layout->MakeField());
+  const Source source = MakeSource(mask);
+  Sweep([&](const Row& row, Scratch&) {
+    source(row.source, layout->sourceStride, row.length, inside->At(row));
+    simd.Clamp(inside->At(row), inside->At(row), 0, 1, row.length);
+  });
+
+  m_Alternating.resize(layout->extent[0] + 2 * kMaximumLanes);
+  for (std::size_t x = 0; x < m_Alternating.size(); x += 2) {
+    m_Alternating[x] = 1;
+  }
+}
+
+void Domain::Sweep(const std::function<void(const Row&, Scratch&)>& visit) const {
+  Sum(0, [&visit](const Row& row, Scratch& scratch, double*) { visit(row, scratch); });
+}
+
+Numbers Domain::Sum(std::size_t count, const std::function<void(const Row&, Scratch&, double*)>& visit) const {
+  std::vector<Numbers> partial(layout->chunks.size() - 1);
+  execution.ForEach(partial.size(), [&](std::size_t chunk) {
+    Scratch scratch(*layout);
+    Numbers sums(count);
+    for (std::size_t i = layout->chunks[chunk]; i < layout->chunks[chunk + 1]; ++i) {
+      scratch.Reset();
+      visit(layout->rows[i], scratch, sums.data());
+    }
+    partial[chunk] = std::move(sums);
+  });
+  Numbers total(count);
+  for (const Numbers& sums : partial) {
+    std::transform(sums.begin(), sums.end(), total.begin(), total.begin(), std::plus<>());
+  }
+  return total;
+}
+
+Field Domain::Gather(const Source& source) const {
+  Field field = layout->MakeField();
+  Sweep([&](const Row& row, Scratch& scratch) {
+    float* zeros = scratch.Line();
+    simd.Fill(zeros, 0, row.length);
+    source(row.source, layout->sourceStride, row.length, field.At(row));
+    simd.Select(field.At(row), Inside(row), field.At(row), zeros, row.length);
+  });
+  return field;
+}
+
+Field Domain::Copy(const Field& field) const {
+  Field copy = layout->MakeField();
+  Sweep([&](const Row& row, Scratch&) { simd.Affine(copy.At(row), field.At(row), 1, 0, row.length); });
+  return copy;
+}
+
+}  // namespace itk::tissueseg

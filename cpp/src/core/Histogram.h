@@ -1,0 +1,48 @@
+#ifndef tissueseg_Histogram_h
+#define tissueseg_Histogram_h
+
+#include <algorithm>
+#include <vector>
+
+#include "core/Domain.h"
+
+namespace itk::tissueseg {
+
+/** The occupied bins of a channel. Each stands at the mean of its voxels, so 8 to 11 bit data stay exact. */
+class Histogram {
+ public:
+  static constexpr std::size_t kBins = 2048;
+
+  Histogram(const Domain& domain, const Field& channel);
+
+  /** Adds the weights of a row's voxels to sums[i] for their bins values[i]. */
+  void Accumulate(double* sums, const float* features, const float* weights, std::size_t n) const;
+
+  /**
+   * The centres of the partition into `classes` intervals with the least squared error, from dark to bright.
+   * This is the optimum of both k-means and Otsu's criterion.
+   */
+  [[nodiscard]] Numbers KMeans(std::size_t classes) const;
+
+  void RequireLevels(std::size_t classes) const;
+
+  Numbers values;
+  Numbers counts;
+  float low{0};
+  float high{0};
+
+ private:
+  [[nodiscard]] std::size_t Bin(float feature) const {
+    return static_cast<std::size_t>(static_cast<int>(std::clamp((feature - low) * m_BinsPerUnit, 0.0F, kBins - 1.0F)));
+  }
+
+  float m_BinsPerUnit{0};
+  std::vector<std::size_t> m_OccupiedIndex;
+};
+
+/** The midpoints between ascending centres. */
+Numbers Midpoints(const Numbers& centres);
+
+}  // namespace itk::tissueseg
+
+#endif

@@ -1,0 +1,206 @@
+#include "core/Scan.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+#include "core/Require.h"
+
+namespace itk::tissueseg {
+
+namespace {
+
+constexpr double kSampleSize = 20000;
+/** The share at each end of the histogram that does not count towards its range. */
+constexpr double kTail = 0.005;
+/** In features: a logarithm below this would let a few dark voxels outweigh a tissue. */
+constexpr float kPositiveFloor = 0.01F;
+constexpr double kLeastVariance = 1e-6;
+
+/** The sorted values of every step-th voxel. */
+std::vector<float> Sample(const Domain& domain, const Field& channel, std::size_t step, bool ignoreZeros) {
+  std::vector<float> sample;
+  std::size_t x = 0;
+  for (const Row& row : domain.layout->rows) {
+    for (; x < row.length; x += step) {
+      if (domain.Inside(row)[x] > 0 && !(ignoreZeros && channel.At(row)[x] == 0)) {
+        sample.push_back(channel.At(row)[x]);
+      }
+    }
+    x -= row.length;
+  }
+  std::sort(sample.begin(), sample.end());
+  return sample;
+}
+
+double Quantile(const std::vector<float>& sorted, double share) {
+  return sorted[static_cast<std::size_t>(std::lround(share * static_cast<double>(sorted.size() - 1)))];
+}
+
+/** The step between grey levels; 0 when they are so few that each is likely a class of its own. */
+double GreyLevelStep(std::vector<float> sorted) {
+  sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
+  if (sorted.size() <= 8) {
+    return 0;
+  }
+  std::adjacent_difference(sorted.begin(), sorted.end(), sorted.begin());
+  return *std::min_element(sorted.begin() + 1, sorted.end());
+}
+
+/**
+ * The intensity of no signal, which gains and logarithms are relative to. It is 0 unless the image was
+ * shifted, as by z-scoring. Then a constant background just under the darkest voxels marks it, or else they do.
+ */
+double SignalZero(const Problem& problem, std::size_t channel, const std::vector<float>& sorted) {
+  std::array<float, 2> corners{};
+  problem.channels[channel](0, static_cast<std::ptrdiff_t>(problem.grid.VoxelCount() - 1), 2, corners.data());
+  const double low = Quantile(sorted, kTail);
+  const double high = Quantile(sorted, 1 - kTail);
+  const double darkest = std::max<double>(sorted.front(), low - 0.5 * (high - low));
+  const bool negative = Quantile(sorted, 0.05) < 0;
+  const bool cornerMasked = problem.mask == nullptr || problem.mask[0] != 0;
+  const double gap = darkest - corners[0];
+  if (!cornerMasked && corners[0] == corners[1] && gap >= 0 && gap < (negative ? 0.5 : 0.15) * (high - corners[0])) {
+    return corners[0];
+  }
+  return negative ? darkest - 0.02 * (high - low) : 0;
+}
+
+}  // namespace
+
+Scan::Scan(const Problem& input, Unmasked unmasked) : Domain(input, unmasked), problem(input) {
+  RequireRange("the number of classes", problem.classes, 2, 8);
+  for (const Source& source : problem.channels) {
+    channels.push_back(Gather(source));
+  }
+  DropNonFiniteVoxels();
+  for (std::size_t channel = 0; channel < ChannelCount(); ++channel) {
+    Normalise(channel, problem.mask == nullptr);
+  }
+}
+
+void Scan::DropNonFiniteVoxels() {
+  const Numbers counts = Sum(2, [this](const Row& row, Scratch&, double* sums) {
+    float* used = inside->At(row);
+    for (Field& channel : channels) {
+      float* values = channel.At(row);
+      if (std::isfinite(simd.Dot(values, used, row.length))) {
+        continue;
+      }
+      for (std::size_t x = 0; x < row.length; ++x) {
+        if (!std::isfinite(values[x])) {
+          sums[1] += used[x];
+          used[x] = values[x] = 0;
+        }
+      }
+    }
+    sums[0] += simd.Dot(used, used, row.length);
+  });
+  voxelCount = counts[0];
+  Require(voxelCount > 0, "every voxel in the mask is NaN or infinite; check the image and the mask");
+  if (counts[1] > 0) {
+    warnings.push_back(
+        Sentence(std::llround(counts[1]), " voxels of the brain are NaN or infinite and were left unlabelled"));
+  }
+}
+
+void Scan::Normalise(std::size_t channel, bool ignoreZeros) {
+  const std::string name = ChannelCount() == 1 ? "the image" : "a channel";
+  Field& field = channels[channel];
+  std::vector<float> sample =
+      Sample(*this, field, static_cast<std::size_t>(voxelCount / kSampleSize) | 1U, ignoreZeros);
+  if (sample.size() < 1000 || sample.front() == sample.back()) {
+    sample = Sample(*this, field, 1, ignoreZeros);
+  }
+  Require(!sample.empty() && sample.front() < sample.back(), name,
+          " is constant inside the mask; give an MR image, not a mask or an empty volume");
+  const bool spread = Quantile(sample, kTail) < Quantile(sample, 1 - kTail);
+  const double low = Quantile(sample, spread ? kTail : 0);
+  const double high = Quantile(sample, spread ? 1 - kTail : 1);
+
+  const double offset = SignalZero(problem, channel, sample);
+  const double scale = std::max(high - offset, high - low);
+  const double step = GreyLevelStep(sample) / scale;
+  const double reach = (high - low) / scale;
+  normalisations.push_back({offset, scale, std::max(kLeastVariance * reach * reach, step * step / 12),
+                            (low - offset) / scale, (high - offset) / scale});
+  if (offset != 0) {
+    warnings.push_back(Sentence(name, " looks shifted, as by z-scoring; ", offset, " was taken as its zero of signal"));
+  }
+
+  // Far outliers would take a class for themselves, so they are fitted as the darkest or brightest tissue.
+  const double lowest = std::min(low - (high - low), offset);
+  const double highest = high + (high - low);
+  const double outliers = Sum(1, [&](const Row& row, Scratch&, double* sums) {
+    float* values = field.At(row);
+    for (std::size_t x = 0; x < row.length; ++x) {
+      double value = Inside(row)[x] > 0 ? values[x] : high;
+      if (value < lowest || value > highest) {
+        value = std::clamp(value, low, high);
+        ++sums[0];
+      }
+      values[x] = static_cast<float>((value - offset) * (1 / scale));
+    }
+  })[0];
+  if (outliers > 0) {
+    warnings.push_back(Sentence(std::llround(outliers), " voxels of ", name, " lie far outside the brain's range of ",
+                                low, " to ", high, " and were fitted at its nearer end"));
+  }
+}
+
+void Scan::RequireOneChannel(const char* method) const {
+  Require(ChannelCount() == 1, method, " takes one channel and was given ", ChannelCount(),
+          "; pass one image or choose another method");
+}
+
+void Scan::MakePositive() {
+  const double count = Sum(1, [this](const Row& row, Scratch& scratch, double* sums) {
+    float* clamped = scratch.Line();
+    float* isZero = scratch.Line();
+    const float one = 1;
+    for (Field& channel : channels) {
+      simd.Clamp(clamped, channel.At(row), 0, 1, row.length);
+      simd.Match(isZero, &clamped, &one, 1, 0, row.length);
+      sums[0] += simd.Dot(isZero, Inside(row), row.length);
+      simd.Clamp(channel.At(row), channel.At(row), kPositiveFloor, std::numeric_limits<float>::max(), row.length);
+    }
+  })[0];
+  if (count > 0) {
+    warnings.push_back(
+        Sentence(std::llround(count), " zero or negative values inside the mask were raised to 1% of the bright end"));
+  }
+}
+
+void Scan::TakeLogarithms() {
+  MakePositive();
+  Sweep([this](const Row& row, Scratch&) {
+    for (Field& channel : channels) {
+      simd.Log(channel.At(row), channel.At(row), kPositiveFloor, row.length);
+    }
+  });
+  logarithmic = true;
+}
+
+double Scan::ToFeature(double intensity, std::size_t channel) const {
+  const double linear = (intensity - normalisations[channel].offset) * (1 / normalisations[channel].scale);
+  return logarithmic ? std::log(std::max<double>(linear, kPositiveFloor)) : linear;
+}
+
+double Scan::ToIntensity(double feature, std::size_t channel) const {
+  return normalisations[channel].offset + normalisations[channel].scale * (logarithmic ? std::exp(feature) : feature);
+}
+
+std::vector<std::size_t> Scan::RankOfLabels() const {
+  std::vector<std::size_t> ranks(ClassCount());
+  std::iota(ranks.begin(), ranks.end(), 0);
+  if (ClassCount() != 3 || problem.contrast == TissueContrast::T1) {
+    return ranks;
+  }
+  if (problem.contrast == TissueContrast::FLAIR) {
+    return {0, 2, 1};
+  }
+  return {2, 1, 0};
+}
+
+}  // namespace itk::tissueseg

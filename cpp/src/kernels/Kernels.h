@@ -1,0 +1,96 @@
+#ifndef tissueseg_Kernels_h
+#define tissueseg_Kernels_h
+
+#include <array>
+#include <cstddef>
+#include <string>
+#include <vector>
+
+namespace itk::tissueseg {
+
+using Lines = float* const*;
+using ConstLines = const float* const*;
+
+/** A line and its face neighbours along each axis. */
+struct Stencil {
+  const float* centre;
+  std::array<const float*, 3> before;
+  std::array<const float*, 3> after;
+};
+
+/** The constants of the level set's scheme. */
+struct CurvatureFlow {
+  std::array<float, 3> inverseSpacing;
+  /** Added in quadrature to the gradient, which keeps the diffusivity of flat regions finite. */
+  float softening;
+  float lengthWeight;
+  float timeStep;
+};
+
+/**
+ * The voxel loops, over lines of `n` floats, compiled for each instruction set.
+ *
+ * They read and write up to the next multiple of kMaximumLanes. An output may be one of the inputs.
+ */
+struct Kernels {
+  using Size = std::size_t;
+
+  /** out = constant + sum of weights[i] * inputs[i] */
+  void (*Combine)(float* out, ConstLines inputs, const float* weights, Size count, float constant, Size n);
+  /** out = sum of weights[i] where inputs[i] equals `value` */
+  void (*Match)(float* out, ConstLines inputs, const float* weights, Size count, float value, Size n);
+  void (*Fill)(float* out, float value, Size n);
+  /** out = slope * in + constant */
+  void (*Affine)(float* out, const float* in, float slope, float constant, Size n);
+  /** out += weight * in */
+  void (*AddScaled)(float* out, const float* in, float weight, Size n);
+  void (*Multiply)(float* out, const float* a, const float* b, Size n);
+  /** out += a * b */
+  void (*AddProduct)(float* out, const float* a, const float* b, Size n);
+  void (*Divide)(float* out, const float* a, const float* b, Size n);
+  void (*Maximum)(float* out, const float* a, const float* b, Size n);
+  void (*Clamp)(float* out, const float* in, float low, float high, Size n);
+  /** out = condition > 0 ? a : b */
+  void (*Select)(float* out, const float* condition, const float* a, const float* b, Size n);
+  void (*Exp)(float* out, const float* in, Size n);
+  /** The logarithm of max(in, floor). */
+  void (*Log)(float* out, const float* in, float floor, Size n);
+  /** Interpolates `table` at slope * in + constant, held within its `size` entries. */
+  void (*Lookup)(float* out, const float* in, const float* table, Size size, float slope, float constant, Size n);
+
+  /** out = constant + slope * |W (x - mean)|^2, for a lower triangular W stored row by row in full. */
+  void (*Mahalanobis)(float* out, ConstLines x, Size channels, const float* mean, const float* whitening, float slope,
+                      float constant, Size n);
+  /** out = log of the sum of exp(inputs[i] + offsets[i]) */
+  void (*LogSumExp)(float* out, ConstLines inputs, const float* offsets, Size count, Size n);
+  /** Turns log scores into probabilities, 0 outside. Adds the log normalisers to `evidence` if given. */
+  void (*Softmax)(Lines out, ConstLines scores, Size count, const float* inside, double* evidence, Size n);
+  /** Shares in proportion to 1 / values[i], 0 outside. */
+  void (*InverseShares)(Lines out, ConstLines values, Size count, const float* inside, Size n);
+  /** 1 + the index of the first largest score, 0 outside. */
+  void (*ArgMax)(float* out, ConstLines scores, Size count, const float* inside, Size n);
+
+  /** Widens range[0] to range[1] so that it holds the values inside. */
+  void (*Range)(float* range, const float* in, const float* inside, Size n);
+  double (*Dot)(const float* a, const float* b, Size n);
+  /** With d = x - centre, adds to `sums`: w, each w d_c, and each w d_c d_e for e <= c. */
+  void (*Moments)(double* sums, const float* weight, ConstLines x, Size channels, const float* centre, Size n);
+
+  /** out = 1 / |grad phi| by forward differences within the mask, 0 outside. Returns the sum of |grad phi|. */
+  double (*Diffusivity)(float* out, const Stencil& phi, const Stencil& inside, const CurvatureFlow& flow, Size n);
+  /** One semi-implicit step of phi under its curvature and `force`, held within -1 to 1. */
+  void (*Evolve)(float* out, const Stencil& phi, const Stencil& diffusivity, const Stencil& inside, const float* force,
+                 const CurvatureFlow& flow, Size n);
+};
+
+/** The kernels for the best instruction set of this processor. */
+const Kernels& Simd();
+
+/** For tests: the instruction sets that are both compiled in and supported here. */
+std::vector<std::string> SimdTargets();
+/** For tests: uses one of SimdTargets(); any other name restores the best. Not while a fit runs. */
+void ForceSimdTarget(const std::string& name);
+
+}  // namespace itk::tissueseg
+
+#endif

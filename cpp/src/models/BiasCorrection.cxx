@@ -1,0 +1,141 @@
+#include "models/BiasCorrection.h"
+
+#include <utility>
+
+namespace itk::tissueseg {
+
+namespace {
+
+/** No coil shades by more than this factor. The limit keeps a wild fit finite. */
+constexpr float kStrongestGain = 10;
+
+/** Each class's part in the evidence: W = sum_k weight_k * curvature_k, r = sum_k weight_k * (slope_k y - offset_k). */
+struct ClassTerms {
+  ClassTerms(const std::vector<Gaussian>& classes, bool scaledByMean) {
+    const std::size_t channels = classes[0].Mean().size();
+    curvatures.resize(TriangleSize(channels));
+    slopes.resize(channels * channels);
+    offsets.resize(channels);
+    for (const Gaussian& gaussian : classes) {
+      const auto reach = [&](std::size_t c) { return scaledByMean ? gaussian.Mean()[c] : 1; };
+      for (std::size_t c = 0; c < channels; ++c) {
+        double offset = 0;
+        for (std::size_t e = 0; e < channels; ++e) {
+          const double slope = reach(c) * gaussian.Precision()[c * channels + e];
+          slopes[c * channels + e].push_back(static_cast<float>(slope));
+          offset += slope * gaussian.Mean()[e];
+          if (e <= c) {
+            curvatures[TriangleIndex(c, e)].push_back(static_cast<float>(slope * reach(e)));
+          }
+        }
+        offsets[c].push_back(static_cast<float>(-offset));
+      }
+    }
+  }
+
+  std::vector<std::vector<float>> curvatures;
+  std::vector<std::vector<float>> slopes;
+  std::vector<std::vector<float>> offsets;
+};
+
+}  // namespace
+
+BiasCorrection::BiasCorrection(Scan& scan, std::unique_ptr<SmoothField> field, Form form)
+    : m_Scan(scan), m_Field(std::move(field)), m_Form(form) {
+  for (std::size_t c = 0; Enabled() && c < scan.ChannelCount(); ++c) {
+    m_Observed.push_back(scan.Copy(scan.channels[c]));
+  }
+}
+
+void BiasCorrection::Update(const Evidence& evidence) {
+  m_Field->Fit(evidence);
+  m_Scan.Sweep([this](const Row& row, Scratch& scratch) {
+    float* field = scratch.Line();
+    for (std::size_t c = 0; c < m_Observed.size(); ++c) {
+      float* corrected = m_Scan.channels[c].At(row);
+      if (m_Scan.logarithmic) {
+        m_Field->Evaluate(field, c, row, scratch);
+        m_Scan.simd.Affine(corrected, m_Observed[c].At(row), 1, 0, row.length);
+        m_Scan.simd.AddScaled(corrected, field, -1, row.length);
+      } else {
+        Gain(field, c, row, scratch);
+        m_Scan.simd.Divide(corrected, m_Observed[c].At(row), field, row.length);
+      }
+    }
+  });
+}
+
+void BiasCorrection::Update(const std::vector<Gaussian>& classes,
+                            const std::function<ConstLines(const Row&, Scratch&)>& weights) {
+  if (!Enabled()) {
+    return;
+  }
+  const Kernels& simd = m_Scan.simd;
+  const std::size_t channels = m_Observed.size();
+  const ClassTerms terms(classes, !m_Scan.logarithmic && m_Form == Form::Gain);
+  const bool scaledByVoxel = !m_Scan.logarithmic && m_Form == Form::InverseGain;
+  Update([&](const Row& row, Scratch& scratch, Lines curvatures, Lines residuals) {
+    const ConstLines classWeights = weights(row, scratch);
+    const ConstLines y = scratch.At(m_Observed, row);
+    const auto mix = [&](float* out, const std::vector<float>& perClass) {
+      simd.Combine(out, classWeights, perClass.data(), perClass.size(), 0, row.length);
+    };
+    float* slope = scratch.Line();
+    for (std::size_t c = 0; c < channels; ++c) {
+      mix(residuals[c], terms.offsets[c]);
+      for (std::size_t e = 0; e < channels; ++e) {
+        mix(slope, terms.slopes[c * channels + e]);
+        simd.AddProduct(residuals[c], slope, y[e], row.length);
+      }
+      for (std::size_t e = 0; e <= c; ++e) {
+        float* curvature = curvatures[TriangleIndex(c, e)];
+        mix(curvature, terms.curvatures[TriangleIndex(c, e)]);
+        if (scaledByVoxel) {
+          simd.Multiply(curvature, curvature, y[c], row.length);
+          simd.Multiply(curvature, curvature, y[e], row.length);
+        }
+      }
+      if (scaledByVoxel) {
+        simd.Multiply(residuals[c], residuals[c], y[c], row.length);
+      }
+    }
+  });
+}
+
+void BiasCorrection::Gain(float* out, std::size_t channel, const Row& row, Scratch& scratch) const {
+  const Kernels& simd = m_Scan.simd;
+  m_Field->Evaluate(out, channel, row, scratch);
+  if (m_Scan.logarithmic) {
+    simd.Exp(out, out, row.length);
+    return;
+  }
+  simd.Affine(out, out, m_Form == Form::Gain ? 1 : -1, 1, row.length);
+  simd.Clamp(out, out, 1 / kStrongestGain, kStrongestGain, row.length);
+  if (m_Form == Form::InverseGain) {
+    float* ones = scratch.Line();
+    simd.Fill(ones, 1, row.length);
+    simd.Divide(out, ones, out, row.length);
+  }
+}
+
+void BiasCorrection::Report(Segmentation& result) {
+  for (std::size_t c = 0; c < m_Observed.size(); ++c) {
+    // From the input itself, as the features have lost their outliers.
+    Field corrected = m_Scan.Gather(m_Scan.problem.channels[c]);
+    const auto offset = static_cast<float>(m_Scan.normalisations[c].offset);
+    m_Scan.Sweep([&](const Row& row, Scratch& scratch) {
+      float* gain = m_Observed[c].At(row);
+      float* values = corrected.At(row);
+      Gain(gain, c, row, scratch);
+      m_Scan.simd.Affine(values, values, 1, -offset, row.length);
+      m_Scan.simd.Divide(values, values, gain, row.length);
+      m_Scan.simd.Affine(values, values, 1, offset, row.length);
+    });
+    result.maps["corrected"].push_back(std::move(corrected));
+    result.maps["bias_field"].push_back(std::move(m_Observed[c]));
+  }
+  m_Observed.clear();
+  m_Field.reset();
+}
+
+}  // namespace itk::tissueseg

@@ -1,0 +1,47 @@
+#ifndef tissueseg_BiasCorrection_h
+#define tissueseg_BiasCorrection_h
+
+#include <memory>
+#include <vector>
+
+#include "models/Mixture.h"
+#include "models/SmoothField.h"
+
+namespace itk::tissueseg {
+
+/** Fits a smooth field and keeps the scan's features corrected by it. Without a field it does nothing. */
+class BiasCorrection {
+ public:
+  /** How the field f acts on observed linear features y. On logarithms it is always x = y - f. */
+  enum class Form {
+    /** x = y / (1 + f), fitted to y: unbiased by noise. */
+    Gain,
+    /** x = y (1 - f), fitted to x: an exact minimiser of costs on the corrected features. */
+    InverseGain
+  };
+
+  BiasCorrection(Scan& scan, std::unique_ptr<SmoothField> field, Form form);
+
+  [[nodiscard]] bool Enabled() const { return m_Field != nullptr; }
+  [[nodiscard]] const Fields& Observed() const { return m_Observed; }
+
+  void Update(const Evidence& evidence);
+
+  /** Fits the field to Gaussian classes, given each class's weight in a row's voxels. */
+  void Update(const std::vector<Gaussian>& classes, const std::function<ConstLines(const Row&, Scratch&)>& weights);
+
+  /** Adds the maps "bias_field" and "corrected". Ends the correction. */
+  void Report(Segmentation& result);
+
+ private:
+  void Gain(float* out, std::size_t channel, const Row& row, Scratch& scratch) const;
+
+  Scan& m_Scan;
+  std::unique_ptr<SmoothField> m_Field;
+  Form m_Form;
+  Fields m_Observed;
+};
+
+}  // namespace itk::tissueseg
+
+#endif
