@@ -1,0 +1,55 @@
+#ifndef itkBoxCoxMixtureImageFilter_h
+#define itkBoxCoxMixtureImageFilter_h
+
+#include "tissueseg/MethodFilter.h"
+
+namespace itk {
+
+namespace tissueseg {
+
+struct BoxCoxSettings : MixtureSettings {
+  BoxCoxSettings() : MixtureSettings(200, 5e-5) {}
+
+  std::vector<double> WeightCaps;
+  std::vector<double> FixedShapes;
+  double Beta{0};
+
+  template <typename TVisitor>
+  void Visit(TVisitor&& visit) {
+    MixtureSettings::Visit(visit);
+    visit("WeightCaps", WeightCaps);
+    visit("FixedShapes", FixedShapes);
+    visit("Beta", Beta);
+  }
+};
+
+Segmentation Segment(const Problem& problem, const BoxCoxSettings& settings);
+
+}  // namespace tissueseg
+
+/**
+ * \class BoxCoxMixtureImageFilter
+ * \brief A mixture of skewed classes, each Gaussian after its own Box-Cox transform. One channel.
+ *
+ * Lee et al., "MR Image Segmentation Using a Power Transformation Approach". GetModel("shapes") gives
+ * the fitted powers. The tolerance applies to the change of the log likelihood per voxel.
+ *
+ * \ingroup TissueSeg
+ */
+template <typename TInputImage, typename TLabelImage = tissueseg::LabelImageFor<TInputImage>>
+class ITK_TEMPLATE_EXPORT BoxCoxMixtureImageFilter
+    : public tissueseg::MixtureFilter<TInputImage, TLabelImage, tissueseg::BoxCoxSettings> {
+  tissuesegFilterMacro(BoxCoxMixtureImageFilter,
+                       tissueseg::MixtureFilter<TInputImage, TLabelImage, tissueseg::BoxCoxSettings>);
+
+  /** The largest share of each class. Empty means 0.10, 0.65 and 0.50 for three classes, else no caps. */
+  tissuesegSettingMacro(WeightCaps, std::vector<double>);
+  /** One power from 0 to 5 per class. Empty estimates them. */
+  tissuesegSettingMacro(FixedShapes, std::vector<double>);
+  /** The strength of the Gibbs prior over 6 neighbours; 0, the default, turns it off. */
+  tissuesegSettingMacro(Beta, double);
+};
+
+}  // namespace itk
+
+#endif

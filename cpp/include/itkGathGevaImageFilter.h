@@ -1,0 +1,58 @@
+#ifndef itkGathGevaImageFilter_h
+#define itkGathGevaImageFilter_h
+
+#include "tissueseg/FuzzyFilter.h"
+
+namespace itk {
+
+namespace tissueseg {
+
+struct GathGevaSettings : FuzzySettings {
+  /** The paper's loose tolerance: run to its fixed point, one cluster swallows its neighbour. */
+  GathGevaSettings() : FuzzySettings(0.01) { Tolerance = 0.01; }
+
+  bool Probabilistic{false};
+  bool StartFromGustafsonKessel{true};
+  bool ExponentialContext{false};
+
+  template <typename TVisitor>
+  void Visit(TVisitor&& visit) {
+    FuzzySettings::Visit(visit);
+    visit("Probabilistic", Probabilistic);
+    visit("StartFromGustafsonKessel", StartFromGustafsonKessel);
+    visit("ExponentialContext", ExponentialContext);
+  }
+};
+
+Segmentation Segment(const Problem& problem, const GathGevaSettings& settings);
+
+}  // namespace tissueseg
+
+/**
+ * \class GathGevaImageFilter
+ * \brief Adaptive fuzzy clustering whose clusters differ in shape, volume and weight.
+ *
+ * He et al., "Volume and shape in feature space on adaptive FCM in MRI segmentation".
+ *
+ * \ingroup TissueSeg
+ */
+template <typename TInputImage, typename TLabelImage = tissueseg::LabelImageFor<TInputImage>>
+class ITK_TEMPLATE_EXPORT GathGevaImageFilter
+    : public tissueseg::FuzzyFilter<TInputImage, TLabelImage, tissueseg::GathGevaSettings> {
+  tissuesegFilterMacro(GathGevaImageFilter,
+                       tissueseg::FuzzyFilter<TInputImage, TLabelImage, tissueseg::GathGevaSettings>);
+
+  /** Weighs voxels by their posterior, as EM does, and ignores the fuzzifier. */
+  tissuesegSettingMacro(Probabilistic, bool);
+  /** Otherwise it starts straight from AFCM. */
+  tissuesegSettingMacro(StartFromGustafsonKessel, bool);
+  /**
+   * Alpha weighs the neighbours' distances, as equation 30 is printed, and not their logarithms. One
+   * neighbour across a tissue border then outweighs the voxel, and the widest cluster takes all borders.
+   */
+  tissuesegSettingMacro(ExponentialContext, bool);
+};
+
+}  // namespace itk
+
+#endif

@@ -1,0 +1,63 @@
+#ifndef itkMultiphaseLevelSetImageFilter_h
+#define itkMultiphaseLevelSetImageFilter_h
+
+#include "tissueseg/MethodFilter.h"
+
+namespace itk {
+
+namespace tissueseg {
+
+struct LevelSetSettings : IterationSettings {
+  LevelSetSettings() : IterationSettings(100, 1e-4) {}
+
+  double LengthWeight{3};
+  double AreaWeight{0};
+  double DataWeight{0.01};
+  double TimeStep{10};
+
+  template <typename TVisitor>
+  void Visit(TVisitor&& visit) {
+    IterationSettings::Visit(visit);
+    visit("LengthWeight", LengthWeight);
+    visit("AreaWeight", AreaWeight);
+    visit("DataWeight", DataWeight);
+    visit("TimeStep", TimeStep);
+  }
+};
+
+Segmentation Segment(const Problem& problem, const LevelSetSettings& settings);
+
+}  // namespace tissueseg
+
+/**
+ * \class MultiphaseLevelSetImageFilter
+ * \brief The four-phase Vese-Chan model with two level set functions.
+ *
+ * Angelini et al., "Brain MRI Segmentation with Multiphase Minimal Partitioning: A Comparative Study".
+ * Without a mask the whole image is partitioned, and one phase is the background. The history is the
+ * energy per voxel, and the tolerance applies to its relative change.
+ *
+ * \ingroup TissueSeg
+ */
+template <typename TInputImage, typename TLabelImage = tissueseg::LabelImageFor<TInputImage>>
+class ITK_TEMPLATE_EXPORT MultiphaseLevelSetImageFilter
+    : public tissueseg::IterativeFilter<TInputImage, TLabelImage, tissueseg::LevelSetSettings> {
+  tissuesegFilterMacro(MultiphaseLevelSetImageFilter,
+                       tissueseg::IterativeFilter<TInputImage, TLabelImage, tissueseg::LevelSetSettings>);
+
+  using LevelSetImageType = Image<float, TInputImage::ImageDimension>;
+
+  /** The mu, nu and lambda of the paper, for intensities scaled to about 0 to 255. */
+  tissuesegSettingMacro(LengthWeight, double);
+  tissuesegSettingMacro(AreaWeight, double);
+  tissuesegSettingMacro(DataWeight, double);
+  tissuesegSettingMacro(TimeStep, double);
+
+  /** Function 0 or 1, positive inside. Give both, or neither for the start from cylinders. */
+  void SetInitialLevelSet(unsigned int index, const LevelSetImageType* image) { this->SetGuideImage(index, image); }
+  LevelSetImageType* GetLevelSetOutput(unsigned int index) { return this->GetMapOutput("level_sets", index); }
+};
+
+}  // namespace itk
+
+#endif

@@ -1,0 +1,67 @@
+#ifndef itkPartialVolumeImageFilter_h
+#define itkPartialVolumeImageFilter_h
+
+#include "tissueseg/MethodFilter.h"
+
+namespace itk {
+
+namespace tissueseg {
+
+struct PartialVolumeSettings : MixtureSettings {
+  PartialVolumeSettings() : MixtureSettings(50, 2e-4) {}
+
+  double Beta{0.3};
+  bool UseMixedClasses{true};
+  std::vector<unsigned int> MixedPairs;
+  std::vector<double> Interactions{-2, -1, 1};
+  unsigned int IntegrationPoints{32};
+
+  template <typename TVisitor>
+  void Visit(TVisitor&& visit) {
+    MixtureSettings::Visit(visit);
+    visit("Beta", Beta);
+    visit("UseMixedClasses", UseMixedClasses);
+    visit("MixedPairs", MixedPairs);
+    visit("Interactions", Interactions);
+    visit("IntegrationPoints", IntegrationPoints);
+  }
+};
+
+Segmentation Segment(const Problem& problem, const PartialVolumeSettings& settings);
+
+}  // namespace tissueseg
+
+/**
+ * \class PartialVolumeImageFilter
+ * \brief Tissue fractions from a mixture of pure and two-tissue classes under a Potts prior.
+ *
+ * Noe and Gee, "Partial Volume Segmentation of Cerebral MRI Scans with Mixture Model Clustering". The map
+ * "classes" numbers the pure classes from 1 and then the mixed ones; "class_probabilities" holds their
+ * posteriors. The tolerance applies to the change of any pure class, as a share of all voxels.
+ *
+ * \ingroup TissueSeg
+ */
+template <typename TInputImage, typename TLabelImage = tissueseg::LabelImageFor<TInputImage>>
+class ITK_TEMPLATE_EXPORT PartialVolumeImageFilter
+    : public tissueseg::MixtureFilter<TInputImage, TLabelImage, tissueseg::PartialVolumeSettings> {
+  tissuesegFilterMacro(PartialVolumeImageFilter,
+                       tissueseg::MixtureFilter<TInputImage, TLabelImage, tissueseg::PartialVolumeSettings>);
+
+  tissuesegSettingMacro(Beta, double);
+  tissuesegSettingMacro(UseMixedClasses, bool);
+  /** Labels, two for each mixed class. Empty pairs each label with the next. */
+  tissuesegSettingMacro(MixedPairs, std::vector<unsigned int>);
+  /** The cost of a neighbour of the same class, of one that shares a tissue, and of any other. */
+  tissuesegSettingMacro(Interactions, std::vector<double>);
+  /** Nodes of the integral over the mixing fraction. */
+  tissuesegSettingMacro(IntegrationPoints, unsigned int);
+
+  /** The share of label `index` + 1 in each voxel. */
+  Image<float, TInputImage::ImageDimension>* GetFractionOutput(unsigned int index) {
+    return this->GetMapOutput("fractions", index);
+  }
+};
+
+}  // namespace itk
+
+#endif

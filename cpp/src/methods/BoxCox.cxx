@@ -1,0 +1,222 @@
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+#include "core/Finish.h"
+#include "core/Iterate.h"
+#include "core/Require.h"
+#include "itkBoxCoxMixtureImageFilter.h"
+#include "models/BoxCoxClass.h"
+#include "models/Posterior.h"
+#include "models/Start.h"
+
+namespace itk::tissueseg {
+
+namespace {
+
+// The paper's constants, for CSF, GM and WM.
+const Numbers kPaperCaps{0.10, 0.65, 0.50};
+const Numbers kPaperWeights{0.05, 0.50, 0.45};
+const Numbers kPaperShapes{1, 2, 2};
+
+double Total(const Numbers& values) { return std::accumulate(values.begin(), values.end(), 0.0); }
+
+/** Shares out the masses under the caps. Capping one class can push another over, so it repeats. */
+Numbers CapWeights(const Numbers& masses, const Numbers& caps) {
+  Numbers weights(masses.size());
+  std::vector<bool> capped(masses.size());
+  for (bool again = true; again;) {
+    double freeShare = 1;
+    double freeMass = 0;
+    for (std::size_t k = 0; k < masses.size(); ++k) {
+      (capped[k] ? freeShare : freeMass) += capped[k] ? -caps[k] : masses[k];
+    }
+    again = false;
+    for (std::size_t k = 0; k < masses.size(); ++k) {
+      weights[k] = capped[k] ? caps[k] : freeShare * masses[k] / std::max(freeMass, 1e-300);
+      if (weights[k] > caps[k]) {
+        capped[k] = again = true;
+      }
+    }
+  }
+  return weights;
+}
+
+/** The M-step works on each class's own histogram, whether the E-step ran on bins or on voxels. */
+class BoxCoxFit {
+ public:
+  BoxCoxFit(Scan& scan, const BoxCoxSettings& settings)
+      : m_Scan(scan),
+        m_Settings(settings),
+        m_Priors(scan, settings.PriorWeight),
+        m_Histogram(scan, scan.channels[0]),
+        m_Posterior(scan, m_Priors, settings.Beta),
+        m_Classes(scan.ClassCount()),
+        m_Caps(settings.WeightCaps) {
+    RequireList("the list of weight caps", m_Caps, m_Classes.size(), 0.001, 1);
+    RequireList("the list of fixed shapes", settings.FixedShapes, m_Classes.size(), 0, BoxCoxClass::kLargestShape);
+    if (m_Caps.empty()) {
+      m_Caps = m_Classes.size() == 3 ? kPaperCaps : Numbers(m_Classes.size(), 1);
+    }
+    Require(Total(m_Caps) >= 1 - 1e-9, "the weight caps sum to ", Total(m_Caps), "; raise them to sum to at least 1");
+    for (const double value : m_Histogram.values) {
+      m_LogValues.push_back(std::log(value));
+    }
+    Start();
+  }
+
+  Segmentation Run() {
+    const bool onVoxels = m_Settings.Beta > 0 || !m_Priors.Empty();
+    Segmentation result;
+    double previous = std::numeric_limits<double>::infinity();
+    result.converged = Iterate(m_Scan.execution, m_Settings, [&] {
+      const auto [histograms, evidence] = onVoxels ? ExpectOnVoxels(true) : ExpectOnBins();
+      Maximise(histograms, m_Settings.FixedShapes.empty());
+      return ObjectiveStep(evidence, previous);
+    });
+    ExpectOnVoxels(false);
+    result.maps["probabilities"] = std::move(m_Posterior.probabilities);
+    Report(result);
+    return Finish(m_Scan, std::move(result), m_Priors.Order());
+  }
+
+ private:
+  [[nodiscard]] std::size_t Bins() const { return m_LogValues.size(); }
+
+  void Start() {
+    const bool fromPaper = m_Classes.size() == 3 && m_Settings.InitialMeans.empty();
+    for (std::size_t k = 0; k < m_Classes.size(); ++k) {
+      m_Classes[k].shape = !m_Settings.FixedShapes.empty() ? m_Settings.FixedShapes[k]
+                           : fromPaper                     ? kPaperShapes[k]
+                                                           : 1;
+    }
+    m_Histogram.RequireLevels(m_Classes.size());
+    const std::vector<std::size_t>& ranks = m_Priors.RankOfLabels();
+    if (fromPaper) {
+      Maximise(SplitByShares(kPaperWeights, ranks), false);
+      return;
+    }
+    const Mixture mixture = StartingMixture(m_Scan, m_Histogram, m_Settings.InitialMeans, ranks);
+    const auto centre = [&mixture](std::size_t k) { return mixture.classes[k].Mean()[0]; };
+    std::vector<std::size_t> fittedRanks(m_Classes.size());
+    for (std::size_t i = 0; i < m_Classes.size() * m_Classes.size(); ++i) {
+      fittedRanks[i / m_Classes.size()] += centre(i % m_Classes.size()) < centre(i / m_Classes.size()) ? 1 : 0;
+    }
+    Maximise(SplitByShares(mixture.weights, fittedRanks), false);
+    for (std::size_t k = 0; !m_Settings.InitialMeans.empty() && k < m_Classes.size(); ++k) {
+      m_Classes[k].mean = m_Classes[k].Transform(std::log(std::max(centre(k), m_Histogram.values.front())));
+    }
+  }
+
+  /** Deals the sorted voxels out to the classes, from the darkest class to the brightest. */
+  [[nodiscard]] Numbers SplitByShares(const Numbers& shares, const std::vector<std::size_t>& ranks) const {
+    Numbers histograms(m_Classes.size() * Bins());
+    for (std::size_t k = 0; k < m_Classes.size(); ++k) {
+      double begin = 0;
+      for (std::size_t other = 0; other < m_Classes.size(); ++other) {
+        begin += ranks[other] < ranks[k] ? shares[other] * m_Scan.voxelCount : 0;
+      }
+      const double end = begin + shares[k] * m_Scan.voxelCount;
+      double below = 0;
+      for (std::size_t bin = 0; bin < Bins(); below += m_Histogram.counts[bin++]) {
+        histograms[k * Bins() + bin] =
+            std::max(0.0, std::min(end, below + m_Histogram.counts[bin]) - std::max(begin, below));
+      }
+    }
+    return histograms;
+  }
+
+  [[nodiscard]] Posterior::Expectation ExpectOnBins() const {
+    Posterior::Expectation expectation{Numbers(m_Classes.size() * Bins()), 0};
+    Numbers posteriors(m_Classes.size());
+    for (std::size_t bin = 0; bin < Bins(); ++bin) {
+      for (std::size_t k = 0; k < m_Classes.size(); ++k) {
+        posteriors[k] = LogWeight(m_Weights[k]) + m_Classes[k].LogDensity(m_LogValues[bin]);
+      }
+      expectation.evidence += Softmax(posteriors) * m_Histogram.counts[bin] / m_Scan.voxelCount;
+      for (std::size_t k = 0; k < m_Classes.size(); ++k) {
+        expectation.sums[k * Bins() + bin] = posteriors[k] * m_Histogram.counts[bin];
+      }
+    }
+    return expectation;
+  }
+
+  Posterior::Expectation ExpectOnVoxels(bool histograms) {
+    const Field& features = m_Scan.channels[0];
+    const auto likelihood = [&](const Row& row, Scratch& scratch, Lines scores) {
+      float* logValues = scratch.Line();
+      m_Scan.simd.Log(logValues, features.At(row), std::numeric_limits<float>::min(), row.length);
+      for (std::size_t k = 0; k < m_Classes.size(); ++k) {
+        m_Classes[k].LogDensity(m_Scan.simd, scores[k], logValues, LogWeight(m_Weights[k]), row.length);
+      }
+    };
+    const auto accumulate = [&](const Row& row, Scratch&, ConstLines posteriors, double* sums) {
+      for (std::size_t k = 0; k < m_Classes.size(); ++k) {
+        m_Histogram.Accumulate(sums + k * Bins(), features.At(row), posteriors[k], row.length);
+      }
+    };
+    return histograms ? m_Posterior.Update(likelihood, m_Classes.size() * Bins(), accumulate)
+                      : m_Posterior.Update(likelihood);
+  }
+
+  void Maximise(const Numbers& histograms, bool shapes) {
+    Numbers masses;
+    m_Centres.resize(m_Classes.size());
+    for (std::size_t k = 0; k < m_Classes.size(); ++k) {
+      const double* weights = histograms.data() + k * Bins();
+      masses.push_back(std::accumulate(weights, weights + Bins(), 0.0));
+      if (masses[k] > 1e-3) {
+        const auto fit = shapes ? &BoxCoxClass::FitProfile : &BoxCoxClass::FitMoments;
+        (m_Classes[k].*fit)(m_LogValues, weights, m_Scan.normalisations[0].varianceFloor);
+        m_Centres[k] = std::inner_product(weights, weights + Bins(), m_Histogram.values.begin(), 0.0) / masses[k];
+      }
+    }
+    m_Weights = CapWeights(masses, m_Caps);
+  }
+
+  void Report(Segmentation& result) {
+    const std::size_t count = m_Classes.size();
+    const auto add = [&](const char* name, double value) {
+      result.model.try_emplace(name, Table{{count}, {}}).first->second.values.push_back(value);
+    };
+    for (std::size_t k = 0; k < count; ++k) {
+      const bool binds = m_Caps[k] < 1 && m_Weights[k] >= m_Caps[k];
+      add("means", m_Scan.ToIntensity(m_Centres[k], 0));
+      add("shapes", m_Classes[k].shape);
+      add("transformed_means", m_Classes[k].mean);
+      add("transformed_variances", m_Classes[k].variance);
+      add("weights", m_Weights[k]);
+      add("caps_binding", binds ? 1 : 0);
+      if (binds) {
+        m_Scan.warnings.push_back(
+            Sentence("the weight of class ", k + 1, " is held at its cap of ", m_Caps[k],
+                     ", which shrinks its volume; raise the weight caps if this brain has more of it"));
+      }
+    }
+    result.model["means"].shape = {count, 1};
+  }
+
+  Scan& m_Scan;
+  const BoxCoxSettings& m_Settings;
+  Priors m_Priors;
+  Histogram m_Histogram;
+  Posterior m_Posterior;
+  std::vector<BoxCoxClass> m_Classes;
+  Numbers m_Caps;
+  Numbers m_LogValues;
+  Numbers m_Weights;
+  Numbers m_Centres;
+};
+
+}  // namespace
+
+Segmentation Segment(const Problem& problem, const BoxCoxSettings& settings) {
+  // The features stay near 1, so no power of them overflows.
+  Scan scan(problem);
+  scan.RequireOneChannel("the Box-Cox mixture");
+  scan.MakePositive();
+  return BoxCoxFit(scan, settings).Run();
+}
+
+}  // namespace itk::tissueseg
