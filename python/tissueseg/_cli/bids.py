@@ -1,0 +1,9 @@
+"""BIDS."""
+
+
+def add_arguments(parser):
+    pass
+
+
+def run(a):
+    pass

@@ -1,0 +1,65 @@
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Observer = Callable[[str, float, int], bool]
+
+class Contrast:
+    T1: ClassVar[Contrast]
+    T2: ClassVar[Contrast]
+    PD: ClassVar[Contrast]
+    FLAIR: ClassVar[Contrast]
+
+class Fit:
+    @property
+    def labels(self) -> NDArray[np.uint8]: ...
+    @property
+    def history(self) -> list[float]: ...
+    @property
+    def converged(self) -> bool: ...
+    @property
+    def warnings(self) -> list[str]: ...
+    @property
+    def class_sizes(self) -> list[float]: ...
+    @property
+    def model(self) -> dict[str, NDArray[np.float64]]: ...
+    @property
+    def map_counts(self) -> dict[str, int]: ...
+    def unpack(self, name: str, index: int) -> NDArray[np.float32]: ...
+
+class Method:
+    def defaults(self) -> dict[str, Any]: ...
+    def run(
+        self,
+        settings: dict[str, Any],
+        channels: Sequence[NDArray[Any]],
+        mask: NDArray[np.uint8] | None,
+        guides: Sequence[NDArray[Any]],
+        spacing: Sequence[float],
+        direction: Sequence[float],
+        classes: int,
+        contrast: Contrast,
+        threads: int,
+        observer: _Observer | None,
+    ) -> Fit: ...
+
+AdaptiveFuzzyCMeans: Method
+AutoTissue: Method
+BoxCoxMixture: Method
+FuzzyConnectedness: Method
+GathGeva: Method
+GaussianMixture: Method
+GustafsonKessel: Method
+HMRF: Method
+HMRFICM: Method
+MultiphaseLevelSet: Method
+PartialVolume: Method
+TissueThreshold: Method
+
+def extract_brain(
+    image: NDArray[Any], spacing: Sequence[float], direction: Sequence[float], threads: int
+) -> NDArray[np.uint8]: ...
+def simd_targets() -> list[str]: ...
+def force_simd_target(name: str) -> None: ...

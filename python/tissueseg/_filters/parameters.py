@@ -1,0 +1,96 @@
+"""How a filter class declares a parameter, once, for its accessors, for segment() and for the command line."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from tissueseg._errors import InputError
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Kind(Generic[T]):
+    description: str
+    #: Raises TypeError or ValueError for a value of another kind.
+    coerce: Callable[[Any], T]
+    #: Reads one word of the command line; None for a switch.
+    parse: Callable[[str], Any] | None
+    several: bool = False
+    images: bool = False
+
+
+def _real(value: Any) -> float:
+    if not isinstance(value, numbers.Real) or isinstance(value, bool):
+        raise TypeError
+    return float(value)
+
+
+def _count(value: Any) -> int:
+    if not _real(value).is_integer() or not 0 <= value < 2**31:
+        raise ValueError
+    return int(value)
+
+
+def _switch(value: Any) -> bool:
+    if value not in (True, False):
+        raise TypeError
+    return bool(value)
+
+
+def _flatten(values: Any) -> list[Any]:
+    if isinstance(values, Iterable) and not isinstance(values, str):
+        return [item for value in values for item in _flatten(value)]
+    return [values]
+
+
+def _image_list(images: Any) -> list[Any]:
+    if isinstance(images, Mapping):
+        return list(images.values())
+    return list(images) if isinstance(images, list | tuple) else [images]
+
+
+REAL: Kind[float] = Kind("a number", _real, float)
+COUNT: Kind[int] = Kind("a whole number of at least 0", _count, int)
+SWITCH: Kind[bool] = Kind("True or False", _switch, None)
+WORD: Kind[str] = Kind("a name", str, str)
+REALS: Kind[Sequence[Any]] = Kind("a list of numbers", lambda v: [_real(x) for x in _flatten(v)], float, several=True)
+COUNTS: Kind[Sequence[Any]] = Kind("a list of labels", lambda v: [_count(x) for x in _flatten(v)], int, several=True)
+IMAGES: Kind[Any] = Kind("images", _image_list, str, several=True, images=True)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    #: The keyword of segment() and, with hyphens, the flag.
+    name: str
+    kind: Kind[Any]
+    #: The member of the C++ settings, which holds the default and checks the range. None if Python handles it.
+    setting: str | None
+    help: str
+
+    def coerce(self, value: Any) -> Any:
+        try:
+            return self.kind.coerce(value)
+        except (TypeError, ValueError):
+            raise InputError(f"{self.name} is {value!r}; give {self.kind.description}") from None
+
+
+def accessors(
+    name: str, kind: Kind[T], setting: str | None, description: str
+) -> tuple[Callable[[Any, T], None], Callable[[Any], T]]:
+    """A Set and a Get method. The setter carries the parameter, which is how a class lists its parameters."""
+    parameter = Parameter(name, kind, setting, description)
+
+    def setter(self: Any, value: T) -> None:
+        self._values[name] = parameter.coerce(value)
+
+    def getter(self: Any) -> T:
+        return (self._defaults() | self._values)[name]
+
+    setter.__doc__ = f"Set {description}."
+    getter.__doc__ = f"Get {description}."
+    setter.__dict__["parameter"] = parameter
+    return setter, getter

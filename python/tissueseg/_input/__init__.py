@@ -1,0 +1,1 @@
+"""The one place where a scan is loaded and checked."""

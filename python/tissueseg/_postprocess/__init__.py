@@ -1,0 +1,1 @@
+"""Steps that relabel a method's result."""

@@ -1,0 +1,1 @@
+"""Steps that run before a method."""

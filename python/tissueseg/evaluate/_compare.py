@@ -1,0 +1,204 @@
+"""Several methods over a folder of cases."""
+
+from __future__ import annotations
+
+import fnmatch
+import itertools
+import math
+import os
+import time
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from tissueseg._errors import InputError, TissueSegWarning, require_choice, warn_all
+from tissueseg._filters import METHODS
+from tissueseg._io import names
+from tissueseg._io.output import write_files
+from tissueseg._io.tables import table_bytes
+from tissueseg._segment import segment
+from tissueseg._tissues import TISSUES
+from tissueseg.evaluate._idealised import idealised_fuzzy_connectedness, idealised_sulcal_csf, idealised_threshold
+from tissueseg.evaluate._measures import overlap, score
+
+_IDEALISED = {
+    "idealised-threshold": idealised_threshold,
+    "idealised-fuzzy-connectedness": idealised_fuzzy_connectedness,
+}
+#: What may follow a method's name after a "+".
+_STEPS: dict[str, dict[str, Any]] = {
+    "n4": {"bias_correction": "n4"},
+    "wavelet": {"bias_correction": "wavelet"},
+    "atlas": {"atlas": "mni152"},
+    "postprocess": {"postprocess": True},
+}
+OUTPUTS = ("scores.csv", "summary.csv", "wilcoxon.csv", "boxplots.png")
+
+
+@dataclass(frozen=True)
+class _Case:
+    name: str
+    images: list[Path]
+    truth: Path
+    mask: Path | None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The tables of :func:`compare`, each a list of rows."""
+
+    #: One row for each case, method and tissue. A method that refused a case has an "error" instead of scores.
+    scores: list[dict[str, Any]]
+    #: The measure that is summarised, tested and plotted.
+    measure: str
+
+    @property
+    def summary(self) -> list[dict[str, Any]]:
+        """Each method's mean per tissue, from the highest overall mean to the lowest."""
+        rows: list[dict[str, Any]] = []
+        for method in self._methods():
+            values = {tissue: list(self._values(method, tissue).values()) for tissue in TISSUES}
+            means = {tissue: float(np.mean(each)) if each else math.nan for tissue, each in values.items()}
+            seconds = [row["seconds"] for row in self.scores if row["method"] == method and "seconds" in row]
+            defined = [mean for mean in means.values() if not math.isnan(mean)]
+            rows.append(
+                {"method": method, "cases": max(map(len, values.values())), **means}
+                | {"mean": float(np.mean(defined or math.nan)), "seconds": float(np.mean(seconds or math.nan))}
+            )
+        return sorted(rows, key=lambda row: (-row["cases"], -np.nan_to_num(row["mean"])))
+
+    @property
+    def wilcoxon(self) -> list[dict[str, Any]]:
+        """Two-sided signed-rank tests for each pair of methods, with Holm's correction within each tissue."""
+        rows: list[dict[str, Any]] = []
+        for tissue in TISSUES:
+            family = [self._test(tissue, a, b) for a, b in itertools.combinations(self._methods(), 2)]
+            adjusted = 0.0
+            for rank, row in enumerate(sorted(family, key=lambda row: row["p"])):
+                row["p_holm"] = adjusted = min(1.0, max(adjusted, (len(family) - rank) * row["p"]))
+            rows += family
+        return rows
+
+    def save(self, directory: str | os.PathLike[str], *, overwrite: bool = False) -> list[Path]:
+        """Write the three tables as CSV, and box plots."""
+        from tissueseg._report.pictures import box_plots, png_bytes
+
+        groups = {t: {m: list(self._values(m, t).values()) for m in self._methods()} for t in TISSUES}
+        contents = [
+            *map(table_bytes, (self.scores, self.summary, self.wilcoxon)),
+            png_bytes(box_plots(groups, self.measure)),
+        ]
+        targets = [Path(directory, name) for name in OUTPUTS]
+        return write_files(dict(zip(targets, contents, strict=True)), overwrite=overwrite)
+
+    def _methods(self) -> list[str]:
+        return list(dict.fromkeys(row["method"] for row in self.scores))
+
+    def _values(self, method: str, tissue: str) -> dict[str, float]:
+        rows = (row for row in self.scores if row["method"] == method and row.get("tissue") == tissue)
+        return {row["case"]: row[self.measure] for row in rows if not math.isnan(row[self.measure])}
+
+    def _test(self, tissue: str, first: str, second: str) -> dict[str, Any]:
+        a, b = self._values(first, tissue), self._values(second, tissue)
+        differences = np.array([a[case] - b[case] for case in a if case in b])
+        unequal = differences[differences != 0]
+        return {
+            "tissue": tissue,
+            "method_a": first,
+            "method_b": second,
+            "cases": len(differences),
+            "median_difference": float(np.median(differences)) if len(differences) else math.nan,
+            "p": float(stats.wilcoxon(unequal).pvalue) if len(unequal) > 1 else 1.0,
+        }
+
+
+def _find_cases(folder: Path, pattern: str, images: Sequence[str], skipped: list[str]) -> list[_Case]:
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder; give one that holds a folder for each case")
+    cases = []
+    for case in sorted(path for path in folder.iterdir() if path.is_dir() and fnmatch.fnmatch(path.name, pattern)):
+        files = {names.stem(path): path for path in sorted(case.iterdir()) if names.extension(path)}
+        if missing := [stem for stem in (*images, "labels") if stem not in files]:
+            skipped.append(f"{case} was skipped, as it has no {' or '.join(missing)} image")
+        else:
+            cases.append(_Case(case.name, [files[stem] for stem in images], files["labels"], files.get("mask")))
+    if not cases:
+        raise InputError(
+            f"{folder} holds no case; give each a folder with {', '.join(images)}, labels and perhaps mask"
+        )
+    return cases
+
+
+def _check_method(name: str, sulcal_csf: str) -> None:
+    method, *steps = name.split("+")
+    require_choice("method", method, [*METHODS, *_IDEALISED])
+    for step in steps:
+        require_choice("step", step, _STEPS)
+    if method in _IDEALISED and (steps or sulcal_csf == "gm"):
+        raise InputError(f"{method} takes no further steps; drop them, or treat the sulcal CSF as 'idealised'")
+
+
+def _run(case: _Case, name: str, sulcal_csf: str, options: dict[str, Any]) -> tuple[Any, list[str]]:
+    method, *steps = name.split("+")
+    if method in _IDEALISED:
+        return _IDEALISED[method](case.images, case.truth, case.mask), []
+    for step in steps:
+        options = options | _STEPS[step]
+    result = segment(case.images, case.mask, method=method, sulcal_csf="gm" if sulcal_csf == "gm" else "csf", **options)
+    return result.labels, result.warnings
+
+
+def _rows(case: _Case, method: str, sulcal_csf: str, options: dict[str, Any]) -> list[dict[str, Any]]:
+    row = {"case": case.name, "method": method}
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", TissueSegWarning)  # they go into the table
+            start = time.perf_counter()
+            labels, doubts = _run(case, method, sulcal_csf, options)
+            notes = {"seconds": time.perf_counter() - start, "warnings": "; ".join(doubts)}
+            if sulcal_csf == "idealised":
+                labels = idealised_sulcal_csf(labels, case.truth)
+            scores = score(labels, case.truth, case.mask)
+        if tuple(scores) != TISSUES:
+            raise InputError(f"{case.truth} has labels above 3; give 1 CSF, 2 GM, 3 WM and 0 elsewhere")
+    except InputError as error:
+        return [row | {"error": str(error)}]
+    return [{**row, "tissue": tissue, **measures, **notes} for tissue, measures in scores.items()]
+
+
+def compare(
+    folder: str | os.PathLike[str],
+    methods: Sequence[str] = ("auto", "gmm", "hmrf", "partial-volume", "afcm", "level-set"),
+    *,
+    cases: str = "*",
+    images: Sequence[str] = ("T1w",),
+    measure: str = "dice",
+    sulcal_csf: str = "csf",
+    contrast: str | Sequence[str] | None = None,
+    threads: int | None = None,
+    progress: Callable[[float], object] | None = None,
+) -> Comparison:
+    """Run and score methods on each subfolder that matches ``cases``.
+
+    A case holds the ``images`` by those stems, ``labels`` and perhaps ``mask``. A method is any of
+    :func:`tissueseg.segment`, perhaps followed by "+n4", "+wavelet", "+atlas" or "+postprocess", or else
+    "idealised-threshold" or "idealised-fuzzy-connectedness". ``sulcal_csf`` is "csf", "gm" or "idealised".
+    """
+    require_choice("measure", measure, [*overlap(np.ones(1, bool), np.ones(1, bool)), "hausdorff95"])
+    require_choice("label for sulcal CSF", sulcal_csf, ("csf", "gm", "idealised"))
+    for method in methods or [""]:
+        _check_method(method, sulcal_csf)
+    skipped: list[str] = []
+    jobs = list(itertools.product(_find_cases(Path(folder), cases, images, skipped), dict.fromkeys(methods)))
+    warn_all(skipped)
+    rows = []
+    for done, (case, method) in enumerate(jobs, 1):
+        rows += _rows(case, method, sulcal_csf, {"contrast": contrast, "threads": threads})
+        if progress:
+            progress(done / len(jobs))
+    return Comparison(rows, measure)
