@@ -1,4 +1,5 @@
 #include "Binding.h"
+#include "itkAutoTissueImageFilter.h"
 #include "itkBoxCoxMixtureImageFilter.h"
 #include "itkGaussianMixtureImageFilter.h"
 #include "itkHMRFICMImageFilter.h"
@@ -8,6 +9,7 @@
 namespace itk::tissueseg::python {
 
 void RegisterMixtures(py::module_& module) {
+  BindFilter<AutoTissueImageFilter>(module, "AutoTissue");
   BindFilter<GaussianMixtureImageFilter>(module, "GaussianMixture");
   BindFilter<HMRFImageFilter>(module, "HMRF");
   BindFilter<HMRFICMImageFilter>(module, "HMRFICM");

@@ -17,8 +17,8 @@ void ExtractBrain(const Grid& grid, const Source& image, Execution& execution, s
  * \class BrainExtractionImageFilter
  * \brief The brain of a whole-head T1 image, with the CSF around it, as a mask of 0 and 1.
  *
- * A smooth mesh grows from inside the brain until it meets the dark skull, after Smith, "Fast Robust
- * Automated Brain Extraction". Spacing is in mm, and the direction must say which way is up.
+ * A smooth mesh grows from inside the brain until it meets the dark skull, after Smith, "Robust
+ * automated brain extraction". Spacing is in mm, and the direction must say which way is up.
  *
  * \ingroup TissueSeg
  */

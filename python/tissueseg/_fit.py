@@ -24,7 +24,7 @@ Observer = Callable[[str, float, int], bool]
 _CHANNEL_AXES = {
     **dict.fromkeys(("initial_means", "means"), (1,)),
     **dict.fromkeys(("initial_covariances", "covariances", "log_covariances"), (1, 2)),
-    **dict.fromkeys(("intensity_scale", "intensity_offset"), (0,)),
+    **dict.fromkeys(("intensity_scale", "intensity_offset", "noise"), (0,)),
 }
 _CHANNEL_MAPS = ("bias_field", "corrected")
 

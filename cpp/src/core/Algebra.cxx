@@ -35,9 +35,6 @@ Whitening Whiten(const std::vector<double>& covariance) {
 }
 
 std::vector<double> Solve(const std::vector<double>& matrix, const std::vector<double>& right, double negligible) {
-  if (right.size() == 1) {
-    return {matrix[0] != 0 ? right[0] / matrix[0] : 0};
-  }
   const Eigen::Map<const Eigen::VectorXd> known(right.data(), static_cast<Eigen::Index>(right.size()));
   Eigen::CompleteOrthogonalDecomposition<Eigen::MatrixXd> decomposition;
   const Eigen::VectorXd solution = decomposition.setThreshold(negligible).compute(Square(matrix)).solve(known);

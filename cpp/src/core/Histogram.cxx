@@ -6,7 +6,7 @@
 
 namespace itk::tissueseg {
 
-Histogram::Histogram(const Domain& domain, const Field& channel) {
+Histogram::Histogram(const Domain& domain, const Field& channel, const Field* voxelWeights) {
   const Layout& layout = *domain.layout;
   std::vector<std::array<float, 2>> ranges(layout.chunks.size() - 1);
   domain.execution.ForEach(ranges.size(), [&](std::size_t chunk) {
@@ -25,28 +25,31 @@ Histogram::Histogram(const Domain& domain, const Field& channel) {
   }
   m_BinsPerUnit = high > low ? kBins / (high - low) : 0;
 
-  const Numbers bins = domain.Sum(2 * kBins, [&](const Row& row, Scratch&, double* sums) {
+  const Numbers bins = domain.Sum(3 * kBins, [&](const Row& row, Scratch&, double* sums) {
     const float* features = channel.At(row);
     const float* inside = domain.Inside(row);
+    const float* weight = voxelWeights != nullptr ? voxelWeights->At(row) : inside;
     for (std::size_t x = 0; x < row.length; ++x) {
-      double* bin = sums + 2 * Bin(features[x]);
+      double* bin = sums + 3 * Bin(features[x]);
       bin[0] += inside[x];
       bin[1] += inside[x] * features[x];
+      bin[2] += weight[x];
     }
   });
   m_OccupiedIndex.resize(kBins);
   for (std::size_t bin = 0; bin < kBins; ++bin) {
-    if (bins[2 * bin] > 0) {
+    if (bins[3 * bin] > 0) {
       m_OccupiedIndex[bin] = values.size();
-      counts.push_back(bins[2 * bin]);
-      values.push_back(bins[2 * bin + 1] / bins[2 * bin]);
+      counts.push_back(bins[3 * bin]);
+      weights.push_back(bins[3 * bin + 2]);
+      values.push_back(bins[3 * bin + 1] / bins[3 * bin]);
     }
   }
 }
 
-void Histogram::Accumulate(double* sums, const float* features, const float* weights, std::size_t n) const {
+void Histogram::Accumulate(double* sums, const float* features, const float* shares, std::size_t n) const {
   for (std::size_t x = 0; x < n; ++x) {
-    sums[m_OccupiedIndex[Bin(features[x])]] += weights[x];
+    sums[m_OccupiedIndex[Bin(features[x])]] += shares[x];
   }
 }
 

@@ -13,10 +13,10 @@ class Histogram {
  public:
   static constexpr std::size_t kBins = 2048;
 
-  Histogram(const Domain& domain, const Field& channel);
+  Histogram(const Domain& domain, const Field& channel, const Field* voxelWeights = nullptr);
 
-  /** Adds the weights of a row's voxels to sums[i] for their bins values[i]. */
-  void Accumulate(double* sums, const float* features, const float* weights, std::size_t n) const;
+  /** Adds the shares of a row's voxels to sums[i] for their bins values[i]. */
+  void Accumulate(double* sums, const float* features, const float* shares, std::size_t n) const;
 
   /**
    * The centres of the partition into `classes` intervals with the least squared error, from dark to bright.
@@ -28,6 +28,8 @@ class Histogram {
 
   Numbers values;
   Numbers counts;
+  /** The sums of the voxel weights, if any were given. */
+  Numbers weights;
   float low{0};
   float high{0};
 

@@ -6,37 +6,19 @@
 #include <numeric>
 
 #include "core/Require.h"
+#include "core/Sample.h"
 
 namespace itk::tissueseg {
 
 namespace {
 
-constexpr double kSampleSize = 20000;
 /** The share at each end of the histogram that does not count towards its range. */
 constexpr double kTail = 0.005;
 /** In features: a logarithm below this would let a few dark voxels outweigh a tissue. */
 constexpr float kPositiveFloor = 0.01F;
+/** Most real scans have a few bright vessels. */
+constexpr double kUnremarkable = 1e-4;
 constexpr double kLeastVariance = 1e-6;
-
-/** The sorted values of every step-th voxel. */
-std::vector<float> Sample(const Domain& domain, const Field& channel, std::size_t step, bool ignoreZeros) {
-  std::vector<float> sample;
-  std::size_t x = 0;
-  for (const Row& row : domain.layout->rows) {
-    for (; x < row.length; x += step) {
-      if (domain.Inside(row)[x] > 0 && !(ignoreZeros && channel.At(row)[x] == 0)) {
-        sample.push_back(channel.At(row)[x]);
-      }
-    }
-    x -= row.length;
-  }
-  std::sort(sample.begin(), sample.end());
-  return sample;
-}
-
-double Quantile(const std::vector<float>& sorted, double share) {
-  return sorted[static_cast<std::size_t>(std::lround(share * static_cast<double>(sorted.size() - 1)))];
-}
 
 /** The step between grey levels; 0 when they are so few that each is likely a class of its own. */
 double GreyLevelStep(std::vector<float> sorted) {
@@ -108,10 +90,12 @@ void Scan::DropNonFiniteVoxels() {
 void Scan::Normalise(std::size_t channel, bool ignoreZeros) {
   const std::string name = ChannelCount() == 1 ? "the image" : "a channel";
   Field& field = channels[channel];
-  std::vector<float> sample =
-      Sample(*this, field, static_cast<std::size_t>(voxelCount / kSampleSize) | 1U, ignoreZeros);
+  const auto valueAt = [&](const Row& row, std::size_t x) {
+    return ignoreZeros && field.At(row)[x] == 0 ? NAN : field.At(row)[x];
+  };
+  std::vector<float> sample = SortedSample(*this, SampleStep(voxelCount), valueAt);
   if (sample.size() < 1000 || sample.front() == sample.back()) {
-    sample = Sample(*this, field, 1, ignoreZeros);
+    sample = SortedSample(*this, 1, valueAt);
   }
   Require(!sample.empty() && sample.front() < sample.back(), name,
           " is constant inside the mask; give an MR image, not a mask or an empty volume");
@@ -143,7 +127,7 @@ void Scan::Normalise(std::size_t channel, bool ignoreZeros) {
       values[x] = static_cast<float>((value - offset) * (1 / scale));
     }
   })[0];
-  if (outliers > 0) {
+  if (outliers > kUnremarkable * voxelCount) {
     warnings.push_back(Sentence(std::llround(outliers), " voxels of ", name, " lie far outside the brain's range of ",
                                 low, " to ", high, " and were fitted at its nearer end"));
   }

@@ -201,6 +201,20 @@ void InverseShares(Lines out, ConstLines values, Size count, const float* inside
   }
 }
 
+void Median(float* out, ConstLines masses, const float* widths, Size count, Size n) {
+  Generate(out, n, [=](Size x) HWY_ATTR {
+    Vector missing = All(0.5F);
+    Vector position = All(0);
+    for (Size i = 0; i < count; ++i) {
+      const Vector mass = Get(masses[i] + x);
+      const Vector taken = Within(hn::Div(missing, hn::Max(mass, All(1e-10F))), All(0), All(1));
+      position = hn::MulAdd(taken, All(widths[i]), position);
+      missing = hn::Sub(missing, mass);
+    }
+    return position;
+  });
+}
+
 void ArgMax(float* out, ConstLines scores, Size count, const float* inside, Size n) {
   Generate(out, n, [=](Size x) HWY_ATTR {
     Vector peak = Get(scores[0] + x);
@@ -258,12 +272,36 @@ void Moments(double* sums, const float* weight, ConstLines x, Size channels, con
   }
 }
 
+void Window(float* out, const float* in, const float* centre, float sharpness, const float* weight, Size n) {
+  Generate(out, n, [=](Size x) HWY_ATTR {
+    const Vector distance = hn::Mul(hn::Sub(Get(in + x), Get(centre + x)), All(sharpness));
+    return hn::Mul(hn::Max(hn::NegMulAdd(distance, distance, All(1)), All(0)), Get(weight + x));
+  });
+}
+
+void Bilateral(float* out, const float* value, const float* guide, ConstLines values, ConstLines guides,
+               ConstLines inside, const float* weights, Size count, float sharpness, Size n) {
+  Generate(out, n, [=](Size x) HWY_ATTR {
+    Vector sum = Get(value + x);
+    Vector mass = All(1);
+    for (Size i = 0; i < count; ++i) {
+      const Vector step = hn::Mul(hn::Sub(Get(guides[i] + x), Get(guide + x)), All(sharpness));
+      const Vector damping = hn::MulAdd(step, step, All(1));
+      const Vector weight = hn::Div(hn::Mul(Get(inside[i] + x), All(weights[i])), hn::Mul(damping, damping));
+      sum = hn::MulAdd(weight, Get(values[i] + x), sum);
+      mass = hn::Add(mass, weight);
+    }
+    return hn::Div(sum, mass);
+  });
+}
+
 }  // namespace
 
 const Kernels* KernelTable() {
-  static constexpr Kernels kTable{Combine, Match,         Fill,   Affine, AddScaled, Multiply, AddProduct,  Divide,
-                                  Maximum, Clamp,         Select, Exp,    Log,       Lookup,   Mahalanobis, LogSumExp,
-                                  Softmax, InverseShares, ArgMax, Range,  Dot,       Moments,  Diffusivity, Evolve};
+  static constexpr Kernels kTable{Combine,     Match,     Fill,    Affine,        AddScaled,   Multiply, AddProduct,
+                                  Divide,      Maximum,   Clamp,   Select,        Exp,         Log,      Lookup,
+                                  Mahalanobis, LogSumExp, Softmax, InverseShares, Median,      ArgMax,   Range,
+                                  Dot,         Moments,   Window,  Bilateral,     Diffusivity, Evolve};
   return &kTable;
 }
 

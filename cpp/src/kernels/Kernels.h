@@ -67,6 +67,8 @@ struct Kernels {
   void (*Softmax)(Lines out, ConstLines scores, Size count, const float* inside, double* evidence, Size n);
   /** Shares in proportion to 1 / values[i], 0 outside. */
   void (*InverseShares)(Lines out, ConstLines values, Size count, const float* inside, Size n);
+  /** The median of a distribution whose masses[i] are spread evenly over consecutive widths[i], from 0. */
+  void (*Median)(float* out, ConstLines masses, const float* widths, Size count, Size n);
   /** 1 + the index of the first largest score, 0 outside. */
   void (*ArgMax)(float* out, ConstLines scores, Size count, const float* inside, Size n);
 
@@ -75,6 +77,15 @@ struct Kernels {
   double (*Dot)(const float* a, const float* b, Size n);
   /** With d = x - centre, adds to `sums`: w, each w d_c, and each w d_c d_e for e <= c. */
   void (*Moments)(double* sums, const float* weight, ConstLines x, Size channels, const float* centre, Size n);
+
+  /** out = weight * max(0, 1 - ((in - centre) * sharpness)^2) */
+  void (*Window)(float* out, const float* in, const float* centre, float sharpness, const float* weight, Size n);
+  /**
+   * The mean of a line, with weight 1, and its neighbours inside, with weights[i] / (1 + d^2)^2, where d is
+   * `sharpness` times the step in the guide.
+   */
+  void (*Bilateral)(float* out, const float* value, const float* guide, ConstLines values, ConstLines guides,
+                    ConstLines inside, const float* weights, Size count, float sharpness, Size n);
 
   /** out = 1 / |grad phi| by forward differences within the mask, 0 outside. Returns the sum of |grad phi|. */
   double (*Diffusivity)(float* out, const Stencil& phi, const Stencil& inside, const CurvatureFlow& flow, Size n);

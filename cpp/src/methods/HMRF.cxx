@@ -28,7 +28,7 @@ Segmentation FitMarkovModel(const Problem& problem, const MarkovSettings& settin
   if (fractional) {
     FitIndependentMixture(scan, histogram, priors, kIndependentStart, Reporting::Silent, mixture);
   }
-  BiasCorrection bias(scan, settings.EstimateBiasField ? MakeLowPassField(scan, settings.BiasFieldWidth) : nullptr,
+  BiasCorrection bias(scan, settings.EstimateBiasField ? MakeLowPassField(scan, {settings.BiasFieldWidth}) : nullptr,
                       BiasCorrection::Form::Gain);
   Posterior posterior(scan, priors, settings.Beta,
                       fractional ? Neighbourhood::Order::Corners : Neighbourhood::Order::Faces, coupling);

@@ -23,9 +23,6 @@ class BiasCorrection {
   BiasCorrection(Scan& scan, std::unique_ptr<SmoothField> field, Form form);
 
   [[nodiscard]] bool Enabled() const { return m_Field != nullptr; }
-  [[nodiscard]] const Fields& Observed() const { return m_Observed; }
-
-  void Update(const Evidence& evidence);
 
   /** Fits the field to Gaussian classes, given each class's weight in a row's voxels. */
   void Update(const std::vector<Gaussian>& classes, const std::function<ConstLines(const Row&, Scratch&)>& weights);
@@ -34,6 +31,7 @@ class BiasCorrection {
   void Report(Segmentation& result);
 
  private:
+  void Update(const Evidence& evidence);
   void Gain(float* out, std::size_t channel, const Row& row, Scratch& scratch) const;
 
   Scan& m_Scan;

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 
 #include "core/Algebra.h"
 #include "core/Require.h"
@@ -17,10 +18,10 @@ constexpr double kRadiusInSigmas = 3;
 
 class LowPassField : public SmoothField {
  public:
-  LowPassField(const Scan& scan, double width) : m_Scan(scan) {
+  LowPassField(const Scan& scan, const LowPass& filter) : m_Scan(scan), m_Filter(filter) {
     const Layout& layout = *scan.layout;
     for (std::size_t axis = 0; axis < 3; ++axis) {
-      const double sigma = width * kSigmaPerWidth / layout.spacing[axis];
+      const double sigma = filter.width * kSigmaPerWidth / layout.spacing[axis];
       const double cell = std::clamp(std::floor(sigma / kCellsPerSigma), 1.0, static_cast<double>(layout.extent[axis]));
       m_CellSize[axis] = static_cast<std::size_t>(cell);
       m_Cells[axis] = (layout.extent[axis] + m_CellSize[axis] - 1) / m_CellSize[axis];
@@ -45,25 +46,16 @@ class LowPassField : public SmoothField {
     std::vector<Numbers> grids = SumOverCells(triangle + channels, [&](const Row& row, Scratch& scratch, Lines out) {
       evidence(row, scratch, out, out + triangle);
     });
-    m_Scan.execution.ForEach(grids.size(), [&](std::size_t i) { Blur(grids[i]); });
-
-    std::vector<Numbers> fields(channels, Numbers(m_VoxelCounts.size()));
-    m_Scan.execution.ForEach(m_RowsOfColumn.size(), [&](std::size_t column) {
-      Numbers weights(channels * channels);
-      Numbers residuals(channels);
-      for (std::size_t cell = column * m_Cells[0]; cell < (column + 1) * m_Cells[0]; ++cell) {
-        for (std::size_t i = 0; i < weights.size(); ++i) {
-          weights[i] = grids[TriangleIndex(i / channels, i % channels)][cell];
-          residuals[i / channels] = grids[triangle + i / channels][cell];
-        }
-        const Numbers solution = Solve(weights, residuals);
-        for (std::size_t c = 0; c < channels; ++c) {
-          fields[c][cell] = solution[c];
-        }
-      }
-    });
+    Numbers votesForZero;
     for (std::size_t c = 0; c < channels; ++c) {
-      StoreCentred(fields[c], m_Lines[c]);
+      const Numbers& weights = grids[TriangleIndex(c, c)];
+      const double meanWeight = std::accumulate(weights.begin(), weights.end(), 0.0) / m_Scan.voxelCount;
+      votesForZero.push_back(m_Filter.shrinkage * meanWeight * VoxelsUnderFilter());
+    }
+    m_Scan.execution.ForEach(grids.size(), [&](std::size_t i) { Blur(grids[i]); });
+    m_Scan.execution.ForEach(m_Cells[2], [&](std::size_t z) { SolveSlab(grids, votesForZero, z); });
+    for (std::size_t c = 0; c < channels; ++c) {
+      Store(grids[triangle + c], m_Lines[c]);
     }
   }
 
@@ -112,8 +104,10 @@ class LowPassField : public SmoothField {
         }
       }
       for (std::size_t i = 0; i < count; ++i) {
-        for (std::size_t x = 0; x < width; ++x) {
-          grids[i][column * m_Cells[0] + x / m_CellSize[0]] += totals[i][x];
+        for (std::size_t cell = 0; cell < m_Cells[0]; ++cell) {
+          const float* line = totals[i].data();
+          grids[i][column * m_Cells[0] + cell] =
+              std::accumulate(line + cell * m_CellSize[0], line + std::min(width, (cell + 1) * m_CellSize[0]), 0.0);
         }
       }
     });
@@ -142,24 +136,62 @@ class LowPassField : public SmoothField {
     }
   }
 
-  /** Removes the field's mean and interpolates it along x, which leaves four lines to blend per row. */
-  void StoreCentred(const Numbers& field, std::vector<float>& lines) const {
-    double mean = 0;
-    for (std::size_t cell = 0; cell < field.size(); ++cell) {
-      mean += field[cell] * m_VoxelCounts[cell] / m_Scan.voxelCount;
+  [[nodiscard]] double VoxelsUnderFilter() const {
+    double voxels = 1;
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      const double cells = 2 * std::accumulate(m_Taps[axis].begin(), m_Taps[axis].end(), 0.0) - 1;
+      voxels *= std::min(cells, static_cast<double>(m_Cells[axis])) * static_cast<double>(m_CellSize[axis]);
     }
-    const std::size_t width = m_Scan.layout->extent[0];
-    for (std::size_t x = 0; x < width; ++x) {
-      const auto [cells, weights] = Locate(0, x);
-      for (std::size_t column = 0; column < m_RowsOfColumn.size(); ++column) {
-        const double* line = field.data() + column * m_Cells[0];
-        lines[column * width + x] =
-            static_cast<float>(weights[0] * line[cells[0]] + weights[1] * line[cells[1]] - mean);
+    return voxels;
+  }
+
+  /** Replaces the residuals of one layer of cells by the field. */
+  void SolveSlab(std::vector<Numbers>& grids, const Numbers& votesForZero, std::size_t z) const {
+    const std::size_t channels = votesForZero.size();
+    const std::size_t triangle = TriangleSize(channels);
+    Numbers weights(channels * channels);
+    Numbers field(channels);
+    for (std::size_t cell = z * m_Cells[1] * m_Cells[0]; cell < (z + 1) * m_Cells[1] * m_Cells[0]; ++cell) {
+      bool coupled = false;
+      for (std::size_t c = 0; c < channels; ++c) {
+        for (std::size_t e = 0; e < channels; ++e) {
+          weights[c * channels + e] = grids[TriangleIndex(c, e)][cell] + (c == e ? votesForZero[c] : 0);
+          coupled = coupled || (c != e && weights[c * channels + e] != 0);
+        }
+        field[c] = grids[triangle + c][cell];
+      }
+      if (coupled) {
+        field = Solve(weights, field);
+      }
+      for (std::size_t c = 0; c < channels; ++c) {
+        const double divisor = coupled ? 1 : weights[c * channels + c];
+        grids[triangle + c][cell] = divisor > 0 ? field[c] / divisor : 0;
       }
     }
   }
 
+  /** Interpolates the field along x, which leaves four lines to blend per row. */
+  void Store(const Numbers& field, std::vector<float>& lines) const {
+    const double total =
+        m_Filter.centred ? std::inner_product(field.begin(), field.end(), m_VoxelCounts.begin(), 0.0) : 0;
+    const double mean = total / m_Scan.voxelCount;
+    std::vector<Between> positions;
+    for (std::size_t x = 0; x < m_Scan.layout->extent[0]; ++x) {
+      positions.push_back(Locate(0, x));
+    }
+    m_Scan.execution.ForEach(m_Cells[2], [&](std::size_t z) {
+      for (std::size_t column = z * m_Cells[1]; column < (z + 1) * m_Cells[1]; ++column) {
+        const double* line = field.data() + column * m_Cells[0];
+        float* out = lines.data() + column * positions.size();
+        for (const auto& [cells, weights] : positions) {
+          *out++ = static_cast<float>(weights[0] * line[cells[0]] + weights[1] * line[cells[1]] - mean);
+        }
+      }
+    });
+  }
+
   const Scan& m_Scan;
+  LowPass m_Filter;
   std::array<std::size_t, 3> m_CellSize{};
   std::array<std::size_t, 3> m_Cells{};
   std::array<Numbers, 3> m_Taps;
@@ -170,9 +202,9 @@ class LowPassField : public SmoothField {
 
 }  // namespace
 
-std::unique_ptr<SmoothField> MakeLowPassField(const Scan& scan, double fullWidthAtHalfMaximum) {
-  RequireRange("the bias field's width in mm", fullWidthAtHalfMaximum, 0.01, 10000);
-  return std::make_unique<LowPassField>(scan, fullWidthAtHalfMaximum);
+std::unique_ptr<SmoothField> MakeLowPassField(const Scan& scan, const LowPass& filter) {
+  RequireRange("the bias field's width in mm", filter.width, 0.01, 10000);
+  return std::make_unique<LowPassField>(scan, filter);
 }
 
 }  // namespace itk::tissueseg

@@ -20,7 +20,7 @@ inline std::size_t TriangleIndex(std::size_t c, std::size_t e) {
 }
 inline std::size_t TriangleSize(std::size_t channels) { return TriangleIndex(channels, 0); }
 
-/** A smooth function of position for each channel, with a mean of zero over the mask. */
+/** A smooth function of position for each channel. */
 class SmoothField {
  public:
   virtual ~SmoothField() = default;
@@ -28,10 +28,19 @@ class SmoothField {
   virtual void Evaluate(float* out, std::size_t channel, const Row& row, Scratch& scratch) const = 0;
 };
 
-/** f = [L r] / [L W] for a Gaussian low-pass filter L, after Wells et al. */
-std::unique_ptr<SmoothField> MakeLowPassField(const Scan& scan, double fullWidthAtHalfMaximum);
+struct LowPass {
+  /** The full width at half maximum, in mm. */
+  double width;
+  /** Every voxel also votes for a field of 0, with this share of the mean weight. */
+  double shrinkage{0};
+  /** Whether the field's mean over the mask is taken out. */
+  bool centred{true};
+};
 
-/** The polynomial of least cost, from all voxels. Order 0 gives null. */
+/** f = [L r] / [L W] for a Gaussian low-pass filter L, after Wells et al. */
+std::unique_ptr<SmoothField> MakeLowPassField(const Scan& scan, const LowPass& filter);
+
+/** The polynomial of least cost with a mean of zero, from all voxels. Order 0 gives null. */
 std::unique_ptr<SmoothField> MakePolynomialField(const Scan& scan, unsigned int order);
 
 }  // namespace itk::tissueseg

@@ -29,13 +29,16 @@ class GaussianMixtureImageFilter(MixtureFilter):
     )
 
 
-class _MarkovFilter(SmoothedMixtureFilter):
+class _ShadedFilter(SmoothedMixtureFilter):
     SetEstimateBiasField, GetEstimateBiasField = accessors(
         "bias_field", SWITCH, "EstimateBiasField", "whether a bias field is fitted"
     )
     SetBiasFieldWidth, GetBiasFieldWidth = accessors(
         "bias_width", REAL, "BiasFieldWidth", "the full width at half maximum of the field's filter, in mm"
     )
+
+
+class _MarkovFilter(_ShadedFilter):
     SetLogIntensities, GetLogIntensities = accessors(
         "log_intensities", SWITCH, "LogIntensities", "whether log intensities are fitted, as in the paper"
     )
@@ -109,7 +112,17 @@ class PartialVolumeImageFilter(SmoothedMixtureFilter):
     )
 
 
-class AutoTissueImageFilter(HMRFImageFilter):
-    """The default method."""
+class AutoTissueImageFilter(_ShadedFilter):
+    """The default: tissue fractions after denoising, with a bias field and local tissue means."""
 
     _method = "auto"
+    _filter = "AutoTissue"
+    _description = "a partial-volume model with noise-adaptive smoothing and locally varying tissue means"
+    _citation = PartialVolumeImageFilter._citation
+
+    SetDenoising, GetDenoising = accessors(
+        "denoising", REAL, "Denoising", "the factor on the measured noise that sets the smoothing; 0 turns it off"
+    )
+    SetLocalMeans, GetLocalMeans = accessors(
+        "local_means", SWITCH, "LocalMeans", "whether GM and WM may each vary slowly across the brain"
+    )

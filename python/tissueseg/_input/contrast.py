@@ -91,8 +91,13 @@ def decide_contrasts(scan: Scan, stated: str | Sequence[str] | None, *, matters:
                 "if it is, the tissue names are wrong, so correct it with --contrast (contrast=)"
             )
         decisions.append(Decision(claimed or guess.contrast, claimed is not None or guess.sure, notice))
-    if matters and (notice := decisions[channel_order(decisions)[0]].notice):
-        scan.notices.append(notice)
+    naming = decisions[channel_order(decisions)[0]]
+    if matters and naming.notice:
+        scan.notices.append(naming.notice)
+    if matters and naming.contrast in ("pd", "flair"):
+        scan.notices.append(
+            f"{naming.contrast.upper()} tells GM from WM poorly; add a T1 or T2 channel if you have one"
+        )
     return decisions
 
 

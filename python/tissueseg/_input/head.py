@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from tissueseg._errors import InputError
+from tissueseg._errors import WholeHeadError
 from tissueseg._input.depth import Coarse, coarsen, depth_mm, outline
 from tissueseg._input.scan import Scan
 from tissueseg._io.volume import Array
@@ -22,7 +22,7 @@ def _has_skull(sample: Coarse, solid: Array) -> bool:
     profile = np.array([np.median(layer) for layer in layers if layer.size >= 30])
     if len(profile) < 10:
         return False
-    typical = np.median(sample.values[solid]) - min(0.0, np.quantile(sample.values[solid], 0.02))
+    typical = np.median(sample.values[solid]) - min(0.0, float(np.quantile(sample.values[solid], 0.02)))
     dips = [min(profile[:i].max(), profile[i + 1 :].max()) - profile[i] for i in range(1, 9)]
     return bool(max(dips) > _SKULL_DIP * typical > 0)
 
@@ -42,12 +42,12 @@ def refuse_whole_head(scan: Scan, *, allow_air: bool) -> None:
         return
 
     if _has_skull(sample, solid):
-        raise InputError(f"{scan.name} looks like a whole head, with scalp and skull; {_REMEDIES}")
+        raise WholeHeadError(f"{scan.name} looks like a whole head, with scalp and skull; {_REMEDIES}")
     if (volume := solid.sum() * cell_ml) > LARGEST_BRAIN_ML and solid.mean() < 0.95:
-        raise InputError(
+        raise WholeHeadError(
             f"{scan.name} fills {volume:.0f} mL, so it is a whole head or its voxel size is wrong; {_REMEDIES}"
         )
     if has_air and not allow_air:
         if sample.region.sum() * cell_ml > LARGEST_BRAIN_ML:
-            raise InputError(f"{scan.name} has noise, not zeros, around the brain or head; {_REMEDIES}")
+            raise WholeHeadError(f"{scan.name} has noise, not zeros, around the brain or head; {_REMEDIES}")
         scan.notices.append(f"{scan.name} has a dark but non-zero surround, which was segmented too; {_REMEDIES}")

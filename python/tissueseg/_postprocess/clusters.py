@@ -42,8 +42,8 @@ def _destinations(outcome: Outcome, scan: Scan, targets: list[list[int]]) -> lis
         )
 
     return [
-        np.where(nearness(labels[0]) >= nearness(labels[1]), *labels) if len(labels) == 2 else np.array(labels[0])
-        for labels in targets
+        np.where(nearness(first) >= nearness(rest[0]), first, rest[0]) if rest else np.array(first)
+        for first, *rest in targets
     ]
 
 

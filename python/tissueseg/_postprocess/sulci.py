@@ -11,29 +11,35 @@ from tissueseg._outcome import Outcome
 from tissueseg._preprocess.grids import bounding_box
 from tissueseg._tissues import CSF, GM, WM
 
-P = dict(depth=20.0, wall=0.3, sigma=4.0, core=1.4, reach=3.0, margin=2.5)
+#: As shares of the brain's greatest depth: where ventricles are looked for, and how far out they may reach.
+_CENTRAL_DEPTH = 0.55
+_LEAST_DEPTH = 0.25
+#: Ventricles are thicker than twice this. Thinner CSF would join them to the sulci.
+_CORE_MM = 1.4
+#: The least share of white matter in the tissue around a ventricle, and the reach of "around".
+_WHITE_WALL = 0.3
+_WALL_MM = 4.0
+_SMALLEST_SEED_MM3 = 50
 
 
 def find_ventricles(labels: Array, spacing: Array) -> Array:
-    """The CSF that lies deep and among white matter. Sulci lie near the surface, between grey matter."""
+    """The pools of CSF that lie deep and among white matter. Sulci lie near the surface, in grey matter."""
     csf = labels == CSF
-    flat = np.array(labels.shape) == 1
-    padding = [(0, 0) if one else (1, 1) for one in flat]
-    unpad = tuple(slice(None) if one else slice(1, -1) for one in flat)
+    padding = [(0, 0) if length == 1 else (1, 1) for length in labels.shape]
+    unpad = tuple(slice(None) if length == 1 else slice(1, -1) for length in labels.shape)
     depth = ndimage.distance_transform_edt(np.pad(outline(labels > 0), padding), spacing)[unpad]
-    white, grey = (
-        ndimage.gaussian_filter((labels == label).astype(np.float32), P["sigma"] / spacing) for label in (WM, GM)
-    )
-    thick = ndimage.distance_transform_edt(csf, spacing) > P["core"]
-    seeds = thick & (depth > P["depth"]) & (white > P["wall"] * (white + grey))
-    pools, _ = ndimage.label(thick & (depth > P["depth"] * 0.6))
-    sizes = np.bincount(pools.ravel())
-    seeded = np.bincount(pools[seeds], minlength=len(sizes))
-    chosen = (seeded > 0.25 * sizes) & (seeded * np.prod(spacing) > 50)
-    chosen[0] = False
-    if not chosen.any():
+    depth /= depth.max()
+    white, grey = (ndimage.gaussian_filter((labels == label).astype("f"), _WALL_MM / spacing) for label in (WM, GM))
+    thick = ndimage.distance_transform_edt(csf, spacing) > _CORE_MM
+
+    pools, count = ndimage.label(thick & (depth > _LEAST_DEPTH))
+    seeds = (pools > 0) & (depth > _CENTRAL_DEPTH) & (white > _WHITE_WALL * (white + grey))
+    seeded = np.bincount(pools[seeds], minlength=count + 1)
+    ventricular = (seeded > np.bincount(pools.ravel()) / 4) & (seeded * np.prod(spacing) > _SMALLEST_SEED_MM3)
+    if not ventricular.any():
         return np.zeros_like(csf)
-    return csf & (ndimage.distance_transform_edt(~chosen[pools], spacing) <= P["margin"])
+    # The core lost its rim, and the voxel beyond it, to the thickness test.
+    return csf & (ndimage.distance_transform_edt(~ventricular[pools], spacing) <= _CORE_MM + 1.1)
 
 
 def sulcal_csf_to_gm(outcome: Outcome, space: Space) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import SimpleITK as sitk
 
@@ -17,20 +19,18 @@ _PRIOR_BLUR_MM = 2.0
 _LEAST_OVERLAP = 0.8
 
 
-def _templates() -> list[sitk.Image]:
-    """T1, brain mask, GM and WM."""
+def load_map(name: str) -> Any:
+    """The atlas's "template", "brain_mask", "gm_template" or "wm_template" at 1 mm, as a nibabel image."""
     try:
         from nilearn import datasets
     except ImportError:
-        raise missing_extra("the atlas", "atlas") from None
-    loaders = (
-        datasets.load_mni152_template,
-        datasets.load_mni152_brain_mask,
-        datasets.load_mni152_gm_template,
-        datasets.load_mni152_wm_template,
-    )
-    volumes = (load(loader(resolution=1), "the atlas") for loader in loaders)
-    return [sitk.BinShrink(world_image(volume.data, volume.space.affine), [2, 2, 2]) for volume in volumes]
+        raise missing_extra("the MNI152 atlas", "atlas") from None
+    return getattr(datasets, f"load_mni152_{name}")(resolution=1)
+
+
+def _halved(name: str) -> sitk.Image:
+    volume = load(load_map(name), "the atlas")
+    return sitk.BinShrink(world_image(volume.data, volume.space.affine), [2, 2, 2])
 
 
 def _coarse(image: sitk.Image) -> sitk.Image:
@@ -62,7 +62,7 @@ def atlas_priors(scan: Scan) -> list[Array]:
     """CSF, GM and WM on the scan's grid."""
     if min(scan.space.shape) < 16 or not scan.space.oriented:
         raise InputError(f"the atlas needs a 3D scan with an orientation, which {scan.name} is not; drop the atlas")
-    t1, brain, grey, white = _templates()
+    t1, brain, grey, white = map(_halved, ("template", "brain_mask", "gm_template", "wm_template"))
     data = np.nan_to_num(scan.channels[0].data, posinf=0, neginf=0)
     low, high = np.quantile(data[scan.mask], [0.005, 0.995])
     subject = world_image((np.clip(data, low, high) - low + 0.1 * (high - low)) * scan.mask, scan.space.affine)

@@ -10,7 +10,7 @@ from tissueseg._preprocess.grids import shrink_factors
 
 _WORKING_MM = 4.0
 #: More levels let the spline follow the anatomy, and bright central white matter is then flattened.
-ITERATIONS_PER_LEVEL = [20]
+_ITERATIONS_PER_LEVEL = (20, 10)
 
 
 def log_gain(signal: Array, usable: Array, spacing: Array) -> Array:
@@ -23,7 +23,7 @@ def log_gain(signal: Array, usable: Array, spacing: Array) -> Array:
     mask.CopyInformation(image)
     factors = shrink_factors(image, _WORKING_MM)
     n4 = sitk.N4BiasFieldCorrectionImageFilter()
-    n4.SetMaximumNumberOfIterations(ITERATIONS_PER_LEVEL)
+    n4.SetMaximumNumberOfIterations(_ITERATIONS_PER_LEVEL)
     # Its spline fit sums per work unit, so a fixed number keeps the result the same for any thread count.
     n4.SetNumberOfWorkUnits(1)
     n4.Execute(sitk.Shrink(image, factors), sitk.Shrink(mask, factors))

@@ -11,9 +11,10 @@ import pywt
 from tissueseg._io.volume import Array
 
 #: The paper's counts: detail levels that are shading within a slice, and levels that are anatomy across slices.
-SHADING_LEVELS = 2
-KEPT_SLICE_LEVELS = 3
-MARGIN = 1.0
+_SHADING_LEVELS = 2
+_KEPT_SLICE_LEVELS = 3
+#: The paper's slices are about twice as wide as the brain. On a tighter canvas the same levels hold anatomy.
+_MARGIN = 2
 
 
 @functools.cache
@@ -51,7 +52,7 @@ def log_gain(signal: Array, usable: Array, axis: int) -> Array:
 
     # The background stands at each slice's average, where it adds nothing to any detail coefficient.
     deviations = (logs - averages[:, None, None]) * inside
-    down, across = (_coarse_part(n, _power_of_two(MARGIN * n), SHADING_LEVELS) for n in logs.shape[1:])
+    down, across = (_coarse_part(n, _power_of_two(_MARGIN * n), _SHADING_LEVELS) for n in logs.shape[1:])
     shading = down @ deviations @ across
 
     occupied = np.flatnonzero(counts)
@@ -59,5 +60,5 @@ def log_gain(signal: Array, usable: Array, axis: int) -> Array:
     padded = _power_of_two(len(counts))
     before = (padded - len(counts)) // 2
     extended = np.pad(averages, (before, padded - len(counts) - before), mode="symmetric")
-    anatomy = (_coarse_part(padded, padded, KEPT_SLICE_LEVELS) @ extended)[before:][: len(counts)]
+    anatomy = (_coarse_part(padded, padded, _KEPT_SLICE_LEVELS) @ extended)[before:][: len(counts)]
     return np.moveaxis(shading + (averages - anatomy)[:, None, None], 0, axis).astype(np.float32)

@@ -1,0 +1,38 @@
+#ifndef tissueseg_Levels_h
+#define tissueseg_Levels_h
+
+#include <vector>
+
+#include "core/Histogram.h"
+
+namespace itk::tissueseg {
+
+/** Finds the pure tissues' intensities in a histogram that is weighted towards pure voxels. */
+class Levels {
+ public:
+  /** The histogram has to outlive this. */
+  Levels(const Histogram& histogram, std::vector<std::size_t> rankOfLabels);
+
+  /** A first guess, by label. */
+  [[nodiscard]] Numbers Start() const;
+
+  /** Moves each level to the weighted mean of the bins nearest to it, until they settle. */
+  [[nodiscard]] Numbers Settle(Numbers levels) const;
+
+ private:
+  struct Partition {
+    Numbers means;
+    double squaredError;
+  };
+
+  [[nodiscard]] bool AreTissues() const { return m_Ranks.size() == 3; }
+  [[nodiscard]] Partition Split(const Numbers& levels) const;
+  [[nodiscard]] double Quantile(double share) const;
+
+  const Histogram& m_Histogram;
+  std::vector<std::size_t> m_Ranks;
+};
+
+}  // namespace itk::tissueseg
+
+#endif

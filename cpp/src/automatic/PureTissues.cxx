@@ -1,0 +1,160 @@
+#include "automatic/PureTissues.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "automatic/Levels.h"
+#include "core/Neighbourhood.h"
+#include "core/Sample.h"
+#include "models/Start.h"
+
+namespace itk::tissueseg {
+
+namespace {
+
+/** A voxel whose squared gradient is this share of the median counts a quarter. */
+constexpr double kFlatGradient = 0.7;
+/** The step, as a feature, that a neighbour outside the mask counts as. */
+constexpr float kBorderStep = 0.3F;
+/** The spread falls slowly while the field is still moving, so its change counts this much more than a mean's. */
+constexpr double kSpreadWeight = 5;
+/** In mm. */
+constexpr double kLocalWidth = 20;
+constexpr double kLocalShrinkage = 0.05;
+constexpr unsigned int kLocalRounds = 3;
+
+/** From 1 in flat regions to 0 on edges, where tissues mix. */
+Field Flatness(const Scan& scan) {
+  const Kernels& simd = scan.simd;
+  const Neighbourhood faces(scan, Neighbourhood::Order::Faces);
+  Field flatness = scan.layout->MakeField();
+  scan.Sweep([&](const Row& row, Scratch& scratch) {
+    const Neighbourhood::Shifted values = faces.Around(scan.channels[0], row);
+    const Neighbourhood::Shifted inside = faces.Around(*scan.inside, row);
+    float* step = scratch.Line();
+    float* border = scratch.Line();
+    for (std::size_t i = 0; i < faces.Weights().size(); ++i) {
+      const float weight = faces.Weights()[i];
+      simd.Affine(step, values[i], weight, 0, row.length);
+      simd.AddScaled(step, scan.channels[0].At(row), -weight, row.length);
+      simd.Fill(border, weight * kBorderStep, row.length);
+      simd.Select(step, inside[i], step, border, row.length);
+      simd.AddProduct(flatness.At(row), step, step, row.length);
+    }
+  });
+  const auto sample = SortedSample(scan, SampleStep(scan.voxelCount),
+                                   [&](const Row& row, std::size_t x) { return flatness.At(row)[x]; });
+  const double scale = std::max(kFlatGradient * Quantile(sample, 0.5), 1e-4);
+  scan.Sweep([&](const Row& row, Scratch&) {
+    float* line = flatness.At(row);
+    simd.Affine(line, line, static_cast<float>(1 / scale), 1, row.length);
+    simd.Multiply(line, line, line, row.length);
+    simd.Divide(line, scan.Inside(row), line, row.length);
+  });
+  return flatness;
+}
+
+}  // namespace
+
+PureTissues::PureTissues(const Scan& scan, const Numbers& initialMeans, std::vector<std::size_t> rankOfLabels)
+    : m_Scan(scan), m_Ranks(std::move(rankOfLabels)), m_Flatness(Flatness(scan)), m_LocalOffsets(m_Ranks.size()) {
+  for (const Numbers& mean : InitialFeatures(scan, initialMeans)) {
+    m_Levels.push_back(mean[0]);
+  }
+  m_Classes.classes.assign(m_Ranks.size(), Gaussian::Spherical(Numbers(scan.ChannelCount(), 0.5), 0.01));
+}
+
+Step PureTissues::Update(BiasCorrection& bias) {
+  const Histogram histogram(m_Scan, m_Scan.channels[0], &m_Flatness);
+  const Levels levels(histogram, m_Ranks);
+  const Numbers before = m_Levels.empty() ? levels.Start() : m_Levels;
+  m_Levels = levels.Settle(before);
+
+  const Numbers moments = m_Scan.Sum(m_Classes.MomentCount(), [this](const Row& row, Scratch& scratch, double* sums) {
+    m_Classes.Accumulate(m_Scan.simd, sums, Purities(0, row, scratch), scratch.At(m_Scan.channels, row), row.length);
+  });
+  m_Classes.Update(m_Scan, moments.data());
+  std::vector<Gaussian> solids;
+  double moved = 0;
+  for (std::size_t k = 0; k < m_Levels.size(); ++k) {
+    Numbers mean = m_Classes.classes[k].Mean();
+    mean[0] = m_Levels[k];
+    m_Classes.classes[k] = Gaussian(mean, m_Classes.classes[k].Covariance());
+    if (k >= FirstSolid()) {
+      solids.push_back(Gaussian::Spherical(mean, 1));
+      moved = std::max(moved, std::abs(m_Levels[k] - before[k]) / Contrast(k));
+    }
+  }
+  bias.Update(solids, [this](const Row& row, Scratch& scratch) { return Purities(FirstSolid(), row, scratch); });
+
+  const double spread = std::sqrt(Variance(0)) / Contrast(m_Levels.size() - 1);
+  return {spread, std::max(moved, kSpreadWeight * std::abs(spread - std::exchange(m_Spread, spread)))};
+}
+
+void PureTissues::FitLocalMeans() {
+  const Kernels& simd = m_Scan.simd;
+  for (std::size_t k = FirstSolid(); k < m_Levels.size(); ++k) {
+    const Evidence evidence = [&](const Row& row, Scratch& scratch, Lines weights, Lines residuals) {
+      Purity(weights[0], k, row, scratch);
+      for (std::size_t c = 0; c < m_Scan.ChannelCount(); ++c) {
+        for (std::size_t e = 0; c > 0 && e <= c; ++e) {
+          simd.Affine(weights[TriangleIndex(c, e)], weights[0], e == c ? 1 : 0, 0, row.length);
+        }
+        simd.Affine(residuals[c], m_Scan.channels[c].At(row), 1, -m_Classes.classes[k].SingleMean()[c], row.length);
+        simd.Multiply(residuals[c], residuals[c], weights[0], row.length);
+      }
+    };
+    m_LocalOffsets[k] = MakeLowPassField(m_Scan, {kLocalWidth, kLocalShrinkage, false});
+    for (unsigned int round = 0; round < kLocalRounds; ++round) {
+      m_LocalOffsets[k]->Fit(evidence);
+    }
+  }
+}
+
+void PureTissues::MeanAt(float* out, std::size_t k, std::size_t channel, const Row& row, Scratch& scratch) const {
+  const auto mean = static_cast<float>(channel == 0 ? m_Levels[k] : m_Classes.classes[k].Mean()[channel]);
+  if (m_LocalOffsets[k]) {
+    m_LocalOffsets[k]->Evaluate(out, channel, row, scratch);
+    m_Scan.simd.Affine(out, out, 1, mean, row.length);
+  } else {
+    m_Scan.simd.Fill(out, mean, row.length);
+  }
+}
+
+double PureTissues::Contrast(std::size_t k) const {
+  double nearest = 1e30;
+  for (std::size_t other = 0; other < m_Levels.size(); ++other) {
+    nearest = other == k ? nearest : std::min(nearest, std::abs(m_Levels[other] - m_Levels[k]));
+  }
+  return std::max(nearest, 1e-4);
+}
+
+double PureTissues::Variance(std::size_t channel) const {
+  double sum = 0;
+  double mass = 0;
+  for (std::size_t k = FirstSolid(); k < m_Levels.size(); ++k) {
+    const double weight = m_Classes.weights[k] + 1e-12;
+    sum += weight * m_Classes.classes[k].Covariance()[channel * (m_Scan.ChannelCount() + 1)];
+    mass += weight;
+  }
+  return sum / mass;
+}
+
+void PureTissues::Purity(float* out, std::size_t k, const Row& row, Scratch& scratch) const {
+  // The window is symmetric, and closes halfway to the nearest tissue, so mixtures pull alike from both sides.
+  MeanAt(out, k, 0, row, scratch);
+  m_Scan.simd.Window(out, m_Scan.channels[0].At(row), out, static_cast<float>(2 / Contrast(k)), m_Flatness.At(row),
+                     row.length);
+}
+
+Lines PureTissues::Purities(std::size_t first, const Row& row, Scratch& scratch) const {
+  const Lines lines = scratch.SeveralLines(m_Levels.size() - first);
+  for (std::size_t k = first; k < m_Levels.size(); ++k) {
+    Purity(lines[k - first], k, row, scratch);
+  }
+  return lines;
+}
+
+}  // namespace itk::tissueseg

@@ -1,0 +1,53 @@
+#ifndef tissueseg_PureTissues_h
+#define tissueseg_PureTissues_h
+
+#include <memory>
+#include <vector>
+
+#include "core/Iterate.h"
+#include "models/BiasCorrection.h"
+
+namespace itk::tissueseg {
+
+/**
+ * The intensities of the pure tissues, read from voxels that are flat and near a tissue's level.
+ * Channel 0 alone decides which voxels those are, so a poor further channel cannot lead it astray.
+ */
+class PureTissues {
+ public:
+  PureTissues(const Scan& scan, const Numbers& initialMeans, std::vector<std::size_t> rankOfLabels);
+
+  /** Refits the means and then the bias field. */
+  Step Update(BiasCorrection& bias);
+
+  /** Lets each solid tissue's mean vary slowly in space. */
+  void FitLocalMeans();
+
+  /** A class's mean in a channel, along a row. */
+  void MeanAt(float* out, std::size_t k, std::size_t channel, const Row& row, Scratch& scratch) const;
+
+  /** The distance in channel 0 from a class to the nearest other. */
+  [[nodiscard]] double Contrast(std::size_t k) const;
+  /** The variance of the solid tissues' pure voxels. */
+  [[nodiscard]] double Variance(std::size_t channel) const;
+  [[nodiscard]] const Mixture& Classes() const { return m_Classes; }
+
+ private:
+  /** CSF is too scarce, and too often mixed, to tell about the field. */
+  [[nodiscard]] std::size_t FirstSolid() const { return m_Ranks.size() == 3 ? 1 : 0; }
+  void Purity(float* out, std::size_t k, const Row& row, Scratch& scratch) const;
+  Lines Purities(std::size_t first, const Row& row, Scratch& scratch) const;
+
+  const Scan& m_Scan;
+  std::vector<std::size_t> m_Ranks;
+  Field m_Flatness;
+  /** The means in channel 0; empty until the first update, unless the user gave them. */
+  Numbers m_Levels;
+  Mixture m_Classes;
+  double m_Spread{1};
+  std::vector<std::unique_ptr<SmoothField>> m_LocalOffsets;
+};
+
+}  // namespace itk::tissueseg
+
+#endif

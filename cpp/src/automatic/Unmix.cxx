@@ -1,0 +1,199 @@
+#include "automatic/Unmix.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "core/Neighbourhood.h"
+
+namespace itk::tissueseg {
+
+namespace {
+
+/** The mixtures between two tissues. Even, so that each has a larger tissue. */
+constexpr std::size_t kMixtures = 8;
+/** As a share of the contrast: with less noise than this, the fractions would come out in steps. */
+constexpr double kLeastNoise = 0.4 / kMixtures;
+/** The pure voxels were chosen through a window, which hides a third of their variance. */
+constexpr double kWindowLoss = 1.5;
+/** Beforehand, a pure tissue is as likely as all the mixtures of two tissues together. */
+const float kLogPureWeight = std::log(static_cast<float>(kMixtures));
+/** A voxel is likelier to be pure the further its neighbours' share of that tissue exceeds kPureSupport. */
+constexpr float kPurePull = 4;
+constexpr float kPureSupport = 0.7F;
+
+/** Tissue `first` with the share `next` of the tissue after it. */
+struct State {
+  std::size_t first;
+  float next;
+
+  [[nodiscard]] bool Pure() const { return next == 0 || next == 1; }
+  [[nodiscard]] std::size_t Largest() const { return first + (next > 0.5F ? 1 : 0); }
+};
+
+class Unmixing {
+ public:
+  Unmixing(const Scan& scan, const PureTissues& tissues, const Priors& priors, double beta)
+      : m_Scan(scan),
+        m_Simd(scan.simd),
+        m_Tissues(tissues),
+        m_Priors(priors),
+        m_Beta(beta),
+        m_Count(scan.ClassCount()),
+        m_Faces(scan, Neighbourhood::Order::Faces),
+        m_Fractions(scan.MakeFields(m_Count)),
+        m_Last(scan.MakeFields(m_Count)) {
+    m_States.push_back({0, 0});
+    for (std::size_t k = 0; k + 1 < m_Count; ++k) {
+      for (std::size_t i = 0; i < kMixtures; ++i) {
+        m_States.push_back({k, (static_cast<float>(i) + 0.5F) / kMixtures});
+      }
+      m_States.push_back({k, 1});
+    }
+    for (const State& state : m_States) {
+      m_Widths.push_back(state.Pure() ? 0 : 1.0F / kMixtures);
+    }
+    m_Precisions = {
+        1 / std::max(kWindowLoss * tissues.Variance(0), std::pow(kLeastNoise * tissues.Contrast(m_Count - 1), 2))};
+  }
+
+  void Run(Segmentation& result) {
+    Fields probabilities = m_Scan.MakeFields(m_Count);
+    Sweep(0, nullptr);
+    if (m_Scan.ChannelCount() > 1) {
+      WeighFurtherChannels();
+    }
+    Sweep(m_Beta, &probabilities);
+    result.maps["fractions"] = std::move(m_Fractions);
+    result.maps["probabilities"] = std::move(probabilities);
+  }
+
+ private:
+  /**
+   * A further channel's noise is its misfit to the fractions that channel 0 gave. That includes lesions and
+   * misregistration, so it counts only as far as it agrees.
+   */
+  void WeighFurtherChannels() {
+    const Numbers errors = m_Scan.Sum(m_Scan.ChannelCount(), [this](const Row& row, Scratch& scratch, double* sums) {
+      float* residual = scratch.Line();
+      float* mean = scratch.Line();
+      for (std::size_t c = 1; c < m_Scan.ChannelCount(); ++c) {
+        m_Simd.Multiply(residual, m_Scan.channels[c].At(row), m_Scan.Inside(row), row.length);
+        m_Simd.Affine(residual, residual, -1, 0, row.length);
+        for (std::size_t k = 0; k < m_Count; ++k) {
+          m_Tissues.MeanAt(mean, k, c, row, scratch);
+          m_Simd.AddProduct(residual, mean, m_Fractions[k].At(row), row.length);
+        }
+        sums[c] += m_Simd.Dot(residual, residual, row.length);
+      }
+    });
+    for (std::size_t c = 1; c < errors.size(); ++c) {
+      m_Precisions.push_back(1 / std::max({errors[c] / m_Scan.voxelCount, m_Tissues.Variance(c), 1e-4}));
+    }
+  }
+
+  /** With r_k the voxel's difference from tissue k, in noise units: each |r_k|^2, then each r_k . r_(k+1). */
+  Lines Products(const Row& row, Scratch& scratch) const {
+    const Lines products = scratch.SeveralLines(2 * m_Count - 1);
+    const Lines differences = scratch.SeveralLines(m_Count);
+    for (std::size_t c = 0; c < m_Precisions.size(); ++c) {
+      const auto whitening = static_cast<float>(std::sqrt(m_Precisions[c]));
+      const auto multiply = c == 0 ? m_Simd.Multiply : m_Simd.AddProduct;
+      for (std::size_t k = 0; k < m_Count; ++k) {
+        m_Tissues.MeanAt(differences[k], k, c, row, scratch);
+        const std::array<const float*, 2> lines{m_Scan.channels[c].At(row), differences[k]};
+        m_Simd.Combine(differences[k], lines.data(), std::array{whitening, -whitening}.data(), 2, 0, row.length);
+        multiply(products[k], differences[k], differences[k], row.length);
+        if (k > 0) {
+          multiply(products[m_Count + k - 1], differences[k - 1], differences[k], row.length);
+        }
+      }
+    }
+    return products;
+  }
+
+  /** The neighbours' mean fractions. */
+  Lines Support(bool known, const Row& row, Scratch& scratch) const {
+    const Lines support = scratch.SeveralLines(m_Count);
+    float* total = scratch.Line();
+    m_Faces.Sum(total, *m_Scan.inside, row);
+    m_Simd.Clamp(total, total, 1e-6F, 6, row.length);
+    for (std::size_t k = 0; k < m_Count; ++k) {
+      if (known) {
+        m_Faces.Sum(support[k], m_Last[k], row);
+        m_Simd.Divide(support[k], support[k], total, row.length);
+      } else {
+        m_Simd.Fill(support[k], 0, row.length);
+      }
+    }
+    return support;
+  }
+
+  Lines Posteriors(float beta, const Row& row, Scratch& scratch) const {
+    const Lines products = Products(row, scratch);
+    const Lines support = Support(beta > 0, row, scratch);
+    const Lines scores = scratch.SeveralLines(m_States.size());
+    for (std::size_t i = 0; i < m_States.size(); ++i) {
+      // -|s r_k + t r_(k+1)|^2 / 2 - beta |fractions - neighbours' fractions|^2 / 2, less what all states share.
+      const auto [k, t] = m_States[i];
+      const float s = 1 - t;
+      const float pull = beta * (m_States[i].Pure() ? 1 + kPurePull : 1);
+      std::array<const float*, 7> lines{products[k], products[m_Count + k], products[k + 1], support[k],
+                                        support[k + 1]};
+      const std::array<float, 7> weights{-s * s / 2, -s * t, -t * t / 2, s * pull, t * pull, s, t};
+      for (std::size_t side = 0; !m_Priors.Empty() && side < 2; ++side) {
+        lines[5 + side] = m_Priors.LogPriors()[k + side].At(row);
+      }
+      const float constant =
+          (m_States[i].Pure() ? kLogPureWeight - (pull - beta) * kPureSupport : 0) - beta * (s * s + t * t) / 2;
+      m_Simd.Combine(scores[i], lines.data(), weights.data(), m_Priors.Empty() ? 5 : 7, constant, row.length);
+    }
+    m_Simd.Softmax(scores, scores, m_States.size(), m_Scan.Inside(row), nullptr, row.length);
+    return scores;
+  }
+
+  void Sweep(double beta, Fields* probabilities) {
+    std::swap(m_Fractions, m_Last);
+    m_Scan.Sweep([&](const Row& row, Scratch& scratch) {
+      const Lines posteriors = Posteriors(static_cast<float>(beta), row, scratch);
+      // The median, unlike the mean, leaves a voxel that is probably pure wholly pure.
+      float* position = scratch.Line();
+      m_Simd.Median(position, posteriors, m_Widths.data(), m_Widths.size(), row.length);
+      const Lines fractions = scratch.At(m_Fractions, row);
+      m_Simd.Affine(fractions[0], m_Scan.Inside(row), 1, 0, row.length);
+      for (std::size_t k = 1; k < m_Count; ++k) {
+        m_Simd.Affine(fractions[k], position, 1, 1 - static_cast<float>(k), row.length);
+        m_Simd.Clamp(fractions[k], fractions[k], 0, 1, row.length);
+        m_Simd.Multiply(fractions[k], fractions[k], m_Scan.Inside(row), row.length);
+        m_Simd.AddScaled(fractions[k - 1], fractions[k], -1, row.length);
+      }
+      for (std::size_t i = 0; probabilities != nullptr && i < m_States.size(); ++i) {
+        m_Simd.AddScaled((*probabilities)[m_States[i].Largest()].At(row), posteriors[i], 1, row.length);
+      }
+    });
+  }
+
+  const Scan& m_Scan;
+  const Kernels& m_Simd;
+  const PureTissues& m_Tissues;
+  const Priors& m_Priors;
+  double m_Beta;
+  std::size_t m_Count;
+  Neighbourhood m_Faces;
+  std::vector<State> m_States;
+  /** How much of the way from the first tissue to the last each state stands for. */
+  std::vector<float> m_Widths;
+  /** Of the channels that count so far. */
+  Numbers m_Precisions;
+  Fields m_Fractions;
+  Fields m_Last;
+};
+
+}  // namespace
+
+void Unmix(const Scan& scan, const PureTissues& tissues, const Priors& priors, double beta, Segmentation& result) {
+  Unmixing(scan, tissues, priors, beta).Run(result);
+}
+
+}  // namespace itk::tissueseg

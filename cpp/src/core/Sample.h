@@ -1,0 +1,40 @@
+#ifndef tissueseg_Sample_h
+#define tissueseg_Sample_h
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "core/Domain.h"
+
+namespace itk::tissueseg {
+
+/** A step that leaves enough voxels for quantiles. Odd, so that it does not keep time with the rows. */
+inline std::size_t SampleStep(double voxelCount) { return static_cast<std::size_t>(voxelCount / 20000) | 1U; }
+
+/** The sorted values of valueAt(row, x) at every step-th voxel inside, without those that are NaN. */
+template <typename TValue>
+std::vector<float> SortedSample(const Domain& domain, std::size_t step, const TValue& valueAt) {
+  std::vector<float> sample;
+  std::size_t x = 0;
+  for (const Row& row : domain.layout->rows) {
+    for (; x < row.length; x += step) {
+      if (const float value = domain.Inside(row)[x] > 0 ? valueAt(row, x) : NAN; !std::isnan(value)) {
+        sample.push_back(value);
+      }
+    }
+    x -= row.length;
+  }
+  std::sort(sample.begin(), sample.end());
+  return sample;
+}
+
+/** 0 for an empty sample. */
+inline double Quantile(const std::vector<float>& sorted, double share) {
+  return sorted.empty() ? 0
+                        : sorted[static_cast<std::size_t>(std::lround(share * static_cast<double>(sorted.size() - 1)))];
+}
+
+}  // namespace itk::tissueseg
+
+#endif
