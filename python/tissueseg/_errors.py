@@ -10,6 +10,10 @@ class InputError(ValueError):
     """A file, image or parameter that has to be changed. The message says how."""
 
 
+class WholeHeadError(InputError):
+    """The image still needs a brain mask."""
+
+
 class AbortedError(RuntimeError):
     """A filter was stopped by its ``Abort()`` method."""
 

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 from tissueseg._errors import InputError, require_choice, require_range
+from tissueseg._filters import method_named
 from tissueseg._filters.base import TissueFilter
 from tissueseg._fit import Observer, fit
 from tissueseg._input.contrast import decide_contrasts
@@ -42,6 +43,19 @@ class Request:
     tissues: Sequence[str] | None = None
     postprocess: bool = False
     sulcal_csf: str = "csf"
+
+    @classmethod
+    def of(cls, image: Any, mask: Any, method: str = "auto", **keywords: Any) -> Request:
+        """From segment()'s keywords, in which the method's parameters stand beside the options."""
+        options = {each.name: keywords.pop(each.name) for each in fields(cls) if each.name in keywords}
+        return cls(image, mask, method_named(method), keywords, **options)
+
+    def settings(self) -> dict[str, Any]:
+        """Every parameter and option, checked, in a form for JSON."""
+        values = self.method._resolve(self.parameters)
+        _check(self, values)
+        options = {name: getattr(self, name) for name in _RECORDED_OPTIONS}
+        return {name: _recordable(value) for name, value in (values | options).items()}
 
 
 _RECORDED_OPTIONS = (
@@ -104,8 +118,8 @@ def _recordable(value: Any) -> Any:
 
 
 def run(request: Request, observer: Observer | None = None) -> Segmentation:
+    settings = request.settings()
     values = request.method._resolve(request.parameters)
-    _check(request, values)
     threads = thread_count(request.threads)
 
     scan = load_scan(request.image, request.mask, request.spacing, request.series)
@@ -139,12 +153,11 @@ def run(request: Request, observer: Observer | None = None) -> Segmentation:
     outcome.warnings = [*scan.notices, *outcome.warnings, *doubts(outcome, scan.space)]
     _relabel(request, scan, outcome)
 
-    options = {name: getattr(request, name) for name in _RECORDED_OPTIONS}
     return Segmentation._from_outcome(
         outcome,
         scan,
         request.method._method,
-        {name: _recordable(value) for name, value in (values | options).items()},
+        settings,
         [decision.contrast for decision in contrasts],
         shown,
         brain if request.extract_brain else None,

@@ -59,10 +59,10 @@ def earlier_outputs(sidecar: Path) -> list[Path]:
     return [sidecar.with_name(name) for name in listed]
 
 
-def report_content(result: Segmentation) -> Content:
+def report_content(result: Segmentation, title: str) -> Content:
     from tissueseg._report.scan_page import scan_page
 
-    return scan_page(result)
+    return scan_page(result, title)
 
 
 def save(
@@ -85,7 +85,7 @@ def save(
     }
     contents |= {directory / f"{stem}_{end}": each for end, each in map_contents(result, all_maps=all_maps).items()}
     if report:
-        contents[directory / f"{stem}_report.html"] = report_content(result)
+        contents[directory / f"{stem}_report.html"] = report_content(result, stem)
     description = _sidecar.describe(result, [path.name for path in contents])
     contents[sidecar] = json_bytes(description)
     return write_files(contents, result._files, overwrite=overwrite, threads=threads, obsolete=earlier_outputs(sidecar))

@@ -6,7 +6,6 @@ import argparse
 
 from tissueseg._cli import options
 from tissueseg._cli.terminal import print_volumes, printable, progress_bar
-from tissueseg._errors import missing_extra
 
 _STEM = "mni152"
 _DEFAULT_FOLDER = "demo-output"
@@ -18,20 +17,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from tissueseg._io.output import check_destination, write_files
+    from tissueseg._preprocess.atlas import load_map
     from tissueseg._report.pictures import png_bytes
     from tissueseg._saving import main_outputs
     from tissueseg._segment import segment
 
-    try:
-        from nilearn import datasets
-    except ImportError:
-        raise missing_extra("the demo", "atlas") from None
     picture = arguments.output / f"{_STEM}_dseg.png"
     # The demo's own folder holds nothing that a second run would not make again.
     overwrite = arguments.overwrite or str(arguments.output) == _DEFAULT_FOLDER
     check_destination([*main_outputs(arguments.output, _STEM), picture], [], overwrite=overwrite)
     with progress_bar("segmenting") as progress:
-        result = segment(datasets.load_mni152_template(resolution=1), contrast="t1", progress=progress)
+        result = segment(load_map("template"), contrast="t1", progress=progress)
     result.save(arguments.output, _STEM, overwrite=overwrite, report=True)
     write_files({picture: png_bytes(result.plot())}, overwrite=overwrite)
     print_volumes(result.volumes)

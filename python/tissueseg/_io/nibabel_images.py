@@ -10,7 +10,7 @@ import numpy as np
 from tissueseg._io.volume import Array, Space, Volume, checked_affine, require_real, spatial_shape
 
 _MM_PER_UNIT_CODE = {1: 1000.0, 3: 0.001}
-_GEOMETRY_FIELDS = (
+GEOMETRY_FIELDS = (
     *("pixdim", "xyzt_units", "dim_info", "qform_code", "sform_code", "srow_x", "srow_y", "srow_z"),
     *("quatern_b", "quatern_c", "quatern_d", "qoffset_x", "qoffset_y", "qoffset_z"),
 )
@@ -19,7 +19,7 @@ _GEOMETRY_FIELDS = (
 def _geometry_header(source: Any) -> Any:
     """A single-file header with the source's geometry to the last bit, and none of its text or scaling."""
     header = nib.Nifti2Header() if isinstance(source, nib.Nifti2Header) else nib.Nifti1Header()
-    for key in _GEOMETRY_FIELDS:
+    for key in GEOMETRY_FIELDS:
         header[key] = source[key]
     return header
 

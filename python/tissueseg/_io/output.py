@@ -6,6 +6,7 @@ import io
 import os
 import secrets
 import tempfile
+import zlib
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -19,17 +20,15 @@ Content = bytes | Callable[[], bytes]
 _MOST_WRITERS = 4
 
 
-def nifti_bytes(data: Array, space: Space, *, compressed: bool = True) -> bytes:
+def nifti_bytes(data: Array, space: Space) -> bytes:
+    """A .nii.gz file. ISA-L's deflate is several times faster than zlib's."""
     from isal import igzip
 
     from tissueseg._io.nibabel_images import to_nibabel
 
-    image = to_nibabel(data, space)
-    if not compressed:
-        return image.to_bytes()
     buffer = io.BytesIO()
     with igzip.GzipFile(fileobj=buffer, mode="wb", compresslevel=1, mtime=0) as stream:
-        image.to_stream(stream)
+        to_nibabel(data, space).to_stream(stream)
     return buffer.getvalue()
 
 
@@ -58,7 +57,10 @@ def check_destination(targets: Iterable[Path], inputs: Iterable[Path], *, overwr
 
 def _write_hidden(target: Path, content: bytes, staged: dict[Path, Path]) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
-    staged[target] = target.with_name(f".tissueseg-{secrets.token_hex(8)}.partial")
+    prefix = f".tissueseg-{zlib.crc32(os.fsencode(target.name)):08x}"
+    for abandoned in target.parent.glob(f"{prefix}-*.partial"):  # by a process that was killed
+        abandoned.unlink(missing_ok=True)
+    staged[target] = target.with_name(f"{prefix}-{secrets.token_hex(8)}.partial")
     with staged[target].open("xb") as stream:
         stream.write(content)
         stream.flush()

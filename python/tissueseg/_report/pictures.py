@@ -31,7 +31,7 @@ class _NotebookFigure(Figure):
 
 def png_bytes(figure: Figure) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=110, metadata={"Software": None})
+    figure.savefig(buffer, format="png", dpi=110, metadata={"Software": "tissueseg"})
     return buffer.getvalue()
 
 

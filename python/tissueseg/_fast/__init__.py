@@ -1,0 +1,1 @@
+"""FSL FAST's file conventions."""
