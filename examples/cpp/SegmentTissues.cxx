@@ -1,0 +1,41 @@
+// Reader, tissue filter, writer: SegmentTissues BRAIN.nii.gz LABELS.nii.gz
+
+#include <cstdlib>
+#include <iostream>
+
+#include "itkAutoTissueImageFilter.h"
+#include "itkImageFileReader.h"
+#include "itkImageFileWriter.h"
+
+int main(int argc, char* argv[]) {
+  if (argc != 3) {
+    std::cerr << "usage: SegmentTissues BRAIN.nii.gz LABELS.nii.gz\n";
+    return EXIT_FAILURE;
+  }
+  using ImageType = itk::Image<float, 3>;
+  using FilterType = itk::AutoTissueImageFilter<ImageType>;
+
+  const auto reader = itk::ImageFileReader<ImageType>::New();
+  reader->SetFileName(argv[1]);
+
+  const auto filter = FilterType::New();
+  filter->SetInput(reader->GetOutput());
+  filter->SetContrast(itk::TissueContrast::T1);
+
+  const auto writer = itk::ImageFileWriter<FilterType::OutputImageType>::New();
+  writer->SetInput(filter->GetOutput());
+  writer->SetFileName(argv[2]);
+  try {
+    writer->Update();
+  } catch (const itk::ExceptionObject& error) {
+    std::cerr << error.GetDescription() << '\n';
+    return EXIT_FAILURE;
+  }
+
+  for (const std::string& warning : filter->GetWarnings()) {
+    std::cerr << "warning: " << warning << '\n';
+  }
+  const std::vector<double> volumes = filter->GetVolumes();
+  std::cout << "CSF " << volumes[0] << " mL\nGM " << volumes[1] << " mL\nWM " << volumes[2] << " mL\n";
+  return EXIT_SUCCESS;
+}
