@@ -34,11 +34,15 @@ unpack_packages() {
   # A -dev package's CMake files look for its libraries beside it, even if the system has them too.
   # shellcheck disable=SC2086
   libraries=$(apt-cache "${apt[@]}" depends --important $needed |
-    awk '$1 == "Depends:" && $2 ~ /^lib(hwy|insight|gdcm|double|fftw|python)/ {print $2}')
+    awk '$1 == "Depends:" && $2 ~ /^lib(hwy|insight|double|nifti|znz|python)/ {print $2}')
   # shellcheck disable=SC2086
   (cd "$state/debs" && apt-get "${apt[@]}" -qq download $(printf '%s\n' $needed $libraries | sort -u))
   for package in "$state"/debs/*.deb; do dpkg -x "$package" "$prefix"; done
   rm -r "$state"
+  # ITK's package loads all its modules, and some that we do not use look for their dependencies in /usr.
+  find "$prefix" -name ITKConfig.cmake -exec \
+    sed -i 's/^set(ITK_MODULES_ENABLED .*/set(ITK_MODULES_ENABLED "ITKCommon;ITKIONIFTI")/' {} +
+  find "$prefix" -name 'ITK*Config.cmake' -exec sed -i "s|PACKAGE_PREFIX_DIR \"/usr\"|PACKAGE_PREFIX_DIR \"$prefix/usr\"|" {} +
   for package in "$@"; do touch "$prefix/$package.unpacked"; done
 }
 

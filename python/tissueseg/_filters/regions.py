@@ -43,7 +43,7 @@ class FuzzyConnectednessImageFilter(TissueFilter):
     _filter = "FuzzyConnectedness"
     _description = "relative fuzzy connectedness"
     _citation = (
-        'Udupa and Samarasekera, "Fuzzy Connectedness and Object Definition: Theory, Algorithms, '
+        'Udupa and Samarasekera, "Fuzzy Connectedness and Object Definition: Theory, Algorithms '
         'and Applications in Image Segmentation"'
     )
 

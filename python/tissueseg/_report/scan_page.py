@@ -32,7 +32,7 @@ _STEPS: dict[tuple[str, Any], tuple[str, str | None]] = {
     ("bias_correction", "wavelet"): ("Shading and slice jumps were first removed with wavelets.", _LEE),
     ("atlas", "mni152"): (
         "Priors came from the ICBM152 atlas, registered affinely.",
-        'Fonov et al., "Unbiased Average Age-Appropriate Atlases for Pediatric Studies"',
+        "The ICBM152 2009 atlas, McConnell Brain Imaging Centre, McGill University",
     ),
     ("postprocess", True): ("Tissue interfaces were corrected by region growing.", _ANGELINI),
     ("sulcal_csf", "gm"): ("CSF outside the ventricles was relabelled as grey matter.", None),
