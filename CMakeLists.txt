@@ -5,7 +5,7 @@ string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
 # ITK's package runs C compiler checks.
 project(TissueSeg VERSION ${version} LANGUAGES C CXX)
 
-option(TISSUESEG_PYTHON "Build the Python module in place of the installable C++ package" ${SKBUILD})
+option(TISSUESEG_PYTHON "Build the Python module in place of the installable C++ package" OFF)
 option(TISSUESEG_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

@@ -63,7 +63,7 @@ use_unpacked_packages() {
   export LD_LIBRARY_PATH=$prefix/usr/lib:$prefix/usr/lib/$(c++ -dumpmachine)${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
   export CPLUS_INCLUDE_PATH=$prefix/usr/include${CPLUS_INCLUDE_PATH:+:$CPLUS_INCLUDE_PATH}
   if [[ -e $prefix/python3-dev.unpacked ]]; then
-    export SKBUILD_CMAKE_DEFINE="Python_INCLUDE_DIR=$(echo "$prefix"/usr/include/python3.*)"
+    export CMAKE_ARGS="-DPython_INCLUDE_DIR=$(echo "$prefix"/usr/include/python3.*)"
   fi
 }
 

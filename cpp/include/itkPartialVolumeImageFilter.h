@@ -13,8 +13,9 @@ struct PartialVolumeSettings : MixtureSettings {
   double Beta{0.3};
   bool UseMixedClasses{true};
   std::vector<unsigned int> MixedPairs;
-  std::vector<double> Interactions{-2, -1, 1};
+  std::vector<double> Interactions{-3, -1, 1};
   unsigned int IntegrationPoints{32};
+  bool EvenStart{false};
 
   template <typename TVisitor>
   void Visit(TVisitor&& visit) {
@@ -24,6 +25,7 @@ struct PartialVolumeSettings : MixtureSettings {
     visit("MixedPairs", MixedPairs);
     visit("Interactions", Interactions);
     visit("IntegrationPoints", IntegrationPoints);
+    visit("EvenStart", EvenStart);
   }
 };
 
@@ -55,6 +57,8 @@ class ITK_TEMPLATE_EXPORT PartialVolumeImageFilter
   tissuesegSettingMacro(Interactions, std::vector<double>);
   /** Nodes of the integral over the mixing fraction. */
   tissuesegSettingMacro(IntegrationPoints, unsigned int);
+  /** The start of the paper, wide classes spread evenly, in place of k-means. It can merge two close tissues. */
+  tissuesegSettingMacro(EvenStart, bool);
 
   /** The share of label `index` + 1 in each voxel. */
   Image<float, TInputImage::ImageDimension>* GetFractionOutput(unsigned int index) {

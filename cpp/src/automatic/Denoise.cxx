@@ -12,8 +12,8 @@ namespace {
 
 constexpr double kSigmaPerMedian = 1.4826;
 /** In standard deviations of the noise: the difference at which a neighbour's weight falls to a quarter. */
-constexpr double kFirstEdge = 5;
-constexpr double kSecondEdge = 2.5;
+constexpr double kFirstEdge = 4.5;
+constexpr double kSecondEdge = 2.25;
 
 /** In mm. Neighbours further away than this count less, as they show other anatomy. */
 constexpr double kReach = 1;

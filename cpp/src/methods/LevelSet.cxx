@@ -8,6 +8,7 @@
 #include "core/Iterate.h"
 #include "core/Neighbourhood.h"
 #include "core/Require.h"
+#include "core/Sample.h"
 #include "itkMultiphaseLevelSetImageFilter.h"
 #include "models/Start.h"
 
@@ -28,11 +29,11 @@ constexpr double kSettled = 0.05;
 /** The Heaviside function is the ramp (1 + phi) / 2, and phi is kept within -1 to 1. */
 class LevelSetFit {
  public:
-  LevelSetFit(Scan& scan, const LevelSetSettings& settings)
+  LevelSetFit(Scan& scan, const LevelSetSettings& settings, bool hasBackground)
       : m_Scan(scan),
         m_Simd(scan.simd),
         m_Settings(settings),
-        m_HasBackground(scan.problem.mask == nullptr),
+        m_HasBackground(hasBackground),
         m_DataWeight(settings.DataWeight * kEightBitSquared),
         m_Flow{{}, kSoftening, static_cast<float>(settings.LengthWeight), static_cast<float>(settings.TimeStep)},
         m_Next(scan.MakeFields(2)),
@@ -239,6 +240,10 @@ class LevelSetFit {
       sums[1] += m_Simd.Dot(shares[background].At(row), findZeros(row, scratch), row.length);
     });
     const bool stripped = sizes[1] > sizes[0] / 2;
+    if (!stripped) {
+      m_Scan.warnings.push_back(Sentence("the darkest ", std::lround(100 * sizes[0] / m_Scan.voxelCount),
+                                         "% of the image was taken as background; give a mask if it has none"));
+    }
     m_Scan.Sweep([&](const Row& row, Scratch& scratch) {
       const Lines lines = scratch.At(shares, row);
       float* outside =
@@ -286,6 +291,18 @@ class LevelSetFit {
   Fields m_Diffusivity;
 };
 
+/** It is not where it is NaN, or 0 around a z-scored brain. The voxels with signal are then the mask. */
+bool BackgroundIsDarkest(const Problem& problem) {
+  const std::size_t step = SampleStep(static_cast<double>(problem.grid.VoxelCount()));
+  std::vector<float> sample(problem.grid.VoxelCount() / step);
+  problem.channels[0](0, static_cast<std::ptrdiff_t>(step), sample.size(), sample.data());
+  const auto many = [&sample](auto isCounted) {
+    return 100 * static_cast<std::size_t>(std::count_if(sample.begin(), sample.end(), isCounted)) > sample.size();
+  };
+  return !many([](float value) { return std::isnan(value); }) &&
+         !(many([](float value) { return value == 0; }) && many([](float value) { return value < 0; }));
+}
+
 }  // namespace
 
 Segmentation Segment(const Problem& problem, const LevelSetSettings& settings) {
@@ -293,8 +310,9 @@ Segmentation Segment(const Problem& problem, const LevelSetSettings& settings) {
   RequireRange("the area weight", settings.AreaWeight, 0, 1e6);
   RequireRange("the data weight", settings.DataWeight, 1e-9, 1e3);
   RequireRange("the time step", settings.TimeStep, 1e-6, 1e9);
-  Scan scan(problem, Domain::Unmasked::All);
-  return LevelSetFit(scan, settings).Run();
+  const bool hasBackground = problem.mask == nullptr && BackgroundIsDarkest(problem);
+  Scan scan(problem, hasBackground ? Domain::Unmasked::All : Domain::Unmasked::NonZero);
+  return LevelSetFit(scan, settings, hasBackground).Run();
 }
 
 }  // namespace itk::tissueseg

@@ -109,7 +109,9 @@ class PartialVolumeFit {
         m_Histogram(scan, scan.channels[0]),
         m_Neighbourhood(scan, Neighbourhood::Order::Edges),
         m_Classes(ListClasses(scan.ClassCount(), settings)),
-        m_Mixture(Start()),
+        m_Mixture(settings.EvenStart
+                      ? EvenStart()
+                      : StartingMixture(scan, m_Histogram, settings.InitialMeans, m_Priors.RankOfLabels())),
         m_Posteriors(scan.MakeFields(m_Classes.size())),
         m_Labels(scan.layout->MakeField()) {
     for (const Tissues& own : m_Classes) {
@@ -148,7 +150,7 @@ class PartialVolumeFit {
 
  private:
   /** The paper's start: wide classes spread evenly over the range. Later channels follow the first. */
-  [[nodiscard]] Mixture Start() const {
+  [[nodiscard]] Mixture EvenStart() const {
     m_Histogram.RequireLevels(m_Scan.ClassCount());
     const auto width = [this](std::size_t c) {
       return (m_Scan.normalisations[c].high - m_Scan.normalisations[c].low) / static_cast<double>(m_Scan.ClassCount());

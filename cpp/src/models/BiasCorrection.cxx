@@ -1,5 +1,6 @@
 #include "models/BiasCorrection.h"
 
+#include <limits>
 #include <utility>
 
 namespace itk::tissueseg {
@@ -8,6 +9,7 @@ namespace {
 
 /** No coil shades by more than this factor. The limit keeps a wild fit finite. */
 constexpr float kStrongestGain = 10;
+constexpr float kLargest = std::numeric_limits<float>::max();
 
 /** Each class's part in the evidence: W = sum_k weight_k * curvature_k, r = sum_k weight_k * (slope_k y - offset_k). */
 struct ClassTerms {
@@ -130,6 +132,7 @@ void BiasCorrection::Report(Segmentation& result) {
       m_Scan.simd.Affine(values, values, 1, -offset, row.length);
       m_Scan.simd.Divide(values, values, gain, row.length);
       m_Scan.simd.Affine(values, values, 1, offset, row.length);
+      m_Scan.simd.Clamp(values, values, -kLargest, kLargest, row.length);
     });
     result.maps["corrected"].push_back(std::move(corrected));
     result.maps["bias_field"].push_back(std::move(m_Observed[c]));

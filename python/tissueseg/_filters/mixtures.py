@@ -110,6 +110,9 @@ class PartialVolumeImageFilter(SmoothedMixtureFilter):
     SetIntegrationPoints, GetIntegrationPoints = accessors(
         "integration_points", COUNT, "IntegrationPoints", "the nodes of the integral over the mixing fraction"
     )
+    SetEvenStart, GetEvenStart = accessors(
+        "even_start", SWITCH, "EvenStart", "whether to start from wide, evenly spread classes, as in the paper"
+    )
 
 
 class AutoTissueImageFilter(_ShadedFilter):

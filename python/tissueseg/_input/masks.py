@@ -64,12 +64,7 @@ def signal_region(volume: Volume, notices: list[str]) -> Array:
     if not region.any():
         raise InputError(f"{volume.name} is constant, so it shows no brain; give an MR image")
     if background != 0:
-        notices.append(f"the constant value {background:g} around the brain in {volume.name} was taken as background")
-        values = sample_under(region, data)
-        if np.mean(values < background) > 0.005:  # tissue has this value too
-            from scipy import ndimage
-
-            region = ndimage.binary_fill_holes(region.squeeze()).reshape(region.shape)
+        notices.append(f"{volume.name} has a background of {background:g}, so all voxels of that value were left out")
     return region
 
 

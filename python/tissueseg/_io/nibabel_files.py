@@ -81,7 +81,9 @@ def read(path: Path) -> Volume:
         if image_class is nib.Minc2Image:
             file_map = image_class.make_file_map({"image": str(path)})
         elif image_class is nib.Spm2AnalyzeImage:
-            file_map["mat"].filename = str(path.with_name(names.stem(path) + ".mat"))
+            matrix = path.with_name(f"{names.stem(path)}.mat")  # SPM keeps the orientation there, if anywhere
+            beside = {other.name.lower(): other for other in path.parent.iterdir()}
+            file_map["mat"].filename = str(beside.get(matrix.name.lower(), matrix))
         image = image_class.from_file_map(file_map, mmap=False)
         if extension not in names.MINC:
             _require_room(image, files["image"])

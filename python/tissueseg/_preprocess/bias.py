@@ -8,13 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from tissueseg._errors import InputError, warn_all
+from tissueseg._errors import InputError, require_range, warn_all
 from tissueseg._input.scan import Scan, load_scan
 from tissueseg._io.images import wrap
 from tissueseg._io.volume import Array
 from tissueseg._outcome import Deferred, Outcome
 from tissueseg._preprocess import n4, wavelet
 from tissueseg._preprocess.grids import bounding_box
+
+_REFINEMENTS = 5
 
 
 def _slice_axis(scan: Scan, stated: int | None) -> int:
@@ -38,7 +40,7 @@ def _slice_axis(scan: Scan, stated: int | None) -> int:
     return axis
 
 
-def correct_scan(scan: Scan, method: str, slice_axis: int | None) -> list[Array]:
+def correct_scan(scan: Scan, method: str, slice_axis: int | None, refinements: int = _REFINEMENTS) -> list[Array]:
     """Replace the scan's channels by corrected ones, and return the gains, which are 1 outside the mask."""
     box = bounding_box(scan.mask)
     axis = _slice_axis(scan, slice_axis) if method == "wavelet" else 0
@@ -56,7 +58,7 @@ def correct_scan(scan: Scan, method: str, slice_axis: int | None) -> list[Array]
         if method == "n4":
             logs = n4.log_gain(signal, usable, scan.space.spacing[::-1])
         else:
-            logs = wavelet.log_gain(signal, usable, axis)
+            logs = wavelet.log_gain(signal, usable, axis, refinements)
         gain = np.ones(scan.mask.shape, np.float32)
         gain[box] = np.where(usable, np.exp(logs - logs[usable].mean()), 1)
         scan.channels[index] = replace(channel, data=(channel.data - zero) / gain + zero)
@@ -73,8 +75,7 @@ def include_in(outcome: Outcome, scan: Scan, gains: list[Array]) -> None:
         outcome.maps["corrected"] = [np.where(brain, channel.data, np.float32(0)) for channel in scan.channels]
 
 
-def _corrected(scan: Scan, method: str, slice_axis: int | None) -> Any:
-    correct_scan(scan, method, slice_axis)
+def _images(scan: Scan) -> Any:
     images = [wrap(channel.data, scan.space) for channel in scan.channels]
     return images[0] if len(images) == 1 else images
 
@@ -85,20 +86,27 @@ def correct_bias_n4(image: Any, mask: Any = None, *, spacing: Sequence[float] | 
     The arguments are those of :func:`segment`. Voxels outside the mask stay as they are.
     """
     scan = load_scan(image, mask, spacing)
-    corrected = _corrected(scan, "n4", None)
+    correct_scan(scan, "n4", None)
     warn_all(scan.notices)
-    return corrected
+    return _images(scan)
 
 
 def correct_bias_wavelet(
-    image: Any, mask: Any = None, *, slice_axis: int | None = None, spacing: Sequence[float] | None = None
+    image: Any,
+    mask: Any = None,
+    *,
+    slice_axis: int | None = None,
+    refinements: int = _REFINEMENTS,
+    spacing: Sequence[float] | None = None,
 ) -> Any:
     """Remove shading and slice-to-slice jumps by the wavelet method of Lee et al., like :func:`correct_bias_n4`.
 
     ``slice_axis`` runs across the slices: 0, 1 or 2 for an image's x, y or z, or an array's own axis.
-    By default it is the axis with the coarsest spacing.
+    By default it is the axis with the coarsest spacing. The ``refinements`` repeat the estimate on what the
+    tissues leave unexplained; 0 gives the method as published.
     """
+    require_range("the number of refinements", refinements, 0, 100)
     scan = load_scan(image, mask, spacing)
-    corrected = _corrected(scan, "wavelet", slice_axis)
+    correct_scan(scan, "wavelet", slice_axis, refinements)
     warn_all(scan.notices)
-    return corrected
+    return _images(scan)

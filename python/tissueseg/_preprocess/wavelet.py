@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 import pywt
+from scipy import cluster
 
 from tissueseg._io.volume import Array
 
@@ -15,6 +16,10 @@ _SHADING_LEVELS = 2
 _KEPT_SLICE_LEVELS = 3
 #: The paper's slices are about twice as wide as the brain. On a tighter canvas the same levels hold anatomy.
 _MARGIN = 2
+_USUAL_LEVELS = (0.05, 0.45, 0.85)
+_SAMPLE_SIZE = 50_000
+#: A slice with this share of the fullest one's tissue has its jump halved.
+_SCANT_SLICE = 0.05
 
 
 @functools.cache
@@ -43,22 +48,48 @@ def _power_of_two(length: float) -> int:
     return 2 ** math.ceil(math.log2(max(length, 1)))
 
 
-def log_gain(signal: Array, usable: Array, axis: int) -> Array:
-    """`axis` runs across the slices. The arrays are cropped to the brain."""
-    inside = np.moveaxis(usable, axis, 0)
-    logs = np.log(np.where(inside, np.moveaxis(signal, axis, 0), 1))
+def _shading(deviations: Array) -> Array:
+    """Each slice's coarsest details. The background is 0, where it adds nothing to any coefficient."""
+    down, across = (
+        _coarse_part(n, _power_of_two(_MARGIN * n), _SHADING_LEVELS).astype("f") for n in deviations.shape[1:]
+    )
+    return down @ deviations @ across
+
+
+def _papers_estimate(logs: Array, inside: Array) -> Array:
     counts = inside.sum(axis=(1, 2))
-    averages = logs.sum(axis=(1, 2), dtype=np.float64) / np.maximum(counts, 1)
-
-    # The background stands at each slice's average, where it adds nothing to any detail coefficient.
-    deviations = (logs - averages[:, None, None]) * inside
-    down, across = (_coarse_part(n, _power_of_two(_MARGIN * n), _SHADING_LEVELS) for n in logs.shape[1:])
-    shading = down @ deviations @ across
-
     occupied = np.flatnonzero(counts)
-    averages = np.interp(np.arange(len(counts)), occupied, averages[occupied])
+    averages = np.interp(
+        np.arange(len(counts)), occupied, logs.sum(axis=(1, 2), dtype=float)[occupied] / counts[occupied]
+    )
     padded = _power_of_two(len(counts))
     before = (padded - len(counts)) // 2
     extended = np.pad(averages, (before, padded - len(counts) - before), mode="symmetric")
     anatomy = (_coarse_part(padded, padded, _KEPT_SLICE_LEVELS) @ extended)[before:][: len(counts)]
-    return np.moveaxis(shading + (averages - anatomy)[:, None, None], 0, axis).astype(np.float32)
+    shading = _shading((logs - averages[:, None, None].astype("f")) * inside)
+    return shading + (averages - anatomy)[:, None, None].astype("f")
+
+
+def _remainder(logs: Array, inside: Array) -> Array:
+    """The same two terms, from each voxel's ratio to the nearest of three tissue levels, which holds no anatomy."""
+    values = np.exp(logs[inside])
+    sample = values[:: 1 + len(values) // _SAMPLE_SIZE]
+    levels = cluster.vq.kmeans(sample[:, None], np.quantile(sample, _USUAL_LEVELS)[:, None].astype("f"))[0].ravel()
+    levels.sort()
+    nearest = levels[np.digitize(values, (levels[1:] + levels[:-1]) / 2)]
+    weights, residuals = np.zeros((2, *logs.shape), np.float32)
+    weights[inside] = nearest**2 / np.mean(nearest**2)  # a dark voxel says little about a gain
+    residuals[inside] = np.log(values / nearest)
+    masses = weights.sum(axis=(1, 2), keepdims=True)
+    jumps = (weights * residuals).sum(axis=(1, 2), keepdims=True) / (masses + _SCANT_SLICE * masses.max())
+    return jumps + _shading((residuals - jumps) * weights)
+
+
+def log_gain(signal: Array, usable: Array, axis: int, refinements: int) -> Array:
+    """`axis` runs across the slices. The arrays are cropped to the brain."""
+    inside = np.moveaxis(usable, axis, 0)
+    logs = np.log(np.where(inside, np.moveaxis(signal, axis, 0), 1))
+    estimate = _papers_estimate(logs, inside)
+    for _ in range(refinements):
+        estimate += _remainder(logs - estimate, inside)
+    return np.moveaxis(estimate, 0, axis)

@@ -1,0 +1,1 @@
+"""Accuracy, speed and memory against the peers. Run with ./run benchmark."""

@@ -1,0 +1,94 @@
+import os
+import re
+
+import nibabel as nib
+import numpy as np
+import pytest
+import SimpleITK as sitk
+
+import tissueseg
+from support import DATA, load_case
+from tissueseg import _core
+from tissueseg._cli.main import main
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"CI allows no skipped test: {report.longrepr[2]}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not (DATA / "brainweb-1mm").is_dir():
+        pytest.skip(f"the evaluation data is not in {DATA}; set TISSUESEG_DATA")
+    return DATA
+
+
+@pytest.fixture(scope="session")
+def case(data):
+    return load_case
+
+
+@pytest.fixture(params=_core.simd_targets())
+def simd_target(request):
+    _core.force_simd_target(request.param)
+    yield
+    _core.force_simd_target("")
+
+
+@pytest.fixture(scope="session")
+def simulation():
+    return tissueseg.simulate(shape=(53, 64, 53), contrasts=["t1", "t2", "pd", "flair"], noise=2)
+
+
+@pytest.fixture(scope="session")
+def phantom(simulation, tmp_path_factory):
+    """A case folder. Tests only read it."""
+    folder = tmp_path_factory.mktemp("phantom")
+    simulation.save(folder)
+    return folder
+
+
+@pytest.fixture
+def brain(phantom):
+    """A stripped T1 in memory, which tests may change."""
+    image = nib.load(phantom / "T1w.nii.gz")
+    return nib.Nifti1Image(np.asarray(image.dataobj), image.affine)
+
+
+@pytest.fixture(scope="session")
+def truth(simulation):
+    return sitk.GetArrayFromImage(simulation.labels)
+
+
+@pytest.fixture
+def command(capfd):
+    """Runs tissueseg and returns its exit status, output and errors."""
+
+    def run(*arguments, entry=main):
+        capfd.readouterr()
+        try:
+            status = entry([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capfd.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def refused(command, tmp_path):
+    """Asserts that segmenting ends with status 2, one line and no files, and returns the line."""
+
+    def run(*arguments):
+        status, _, errors = command("segment", *arguments, "-o", tmp_path / "refused")
+        assert status == 2, errors
+        # ITK's MetaImage reader prints what it lacks, ahead of our line.
+        assert re.fullmatch(r"(MetaImage:.*\n.*\n)?tissueseg.*: error: .*\n", errors), errors
+        assert not (tmp_path / "refused").exists()
+        return errors
+
+    return run

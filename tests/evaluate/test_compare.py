@@ -1,0 +1,72 @@
+import csv
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import tissueseg
+from support import blobs, dice
+from tissueseg import evaluate
+
+
+def table(path):
+    with path.open() as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.fixture(scope="module")
+def cases(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("cases")
+    for seed, name in enumerate(["=1+1", *"bcdef"]):
+        tissueseg.simulate(shape=(32, 38, 32), noise=7, bias=40, seed=seed).save(folder / name)
+    (folder / "unlabelled").mkdir()
+    return folder
+
+
+def test_compare_writes_tables_plots_and_tests(cases, command, tmp_path):
+    methods = ["threshold", "auto", "idealised-threshold", "gmm+postprocess"]
+    status, summary, errors = command("compare", cases, "--methods", *methods, "-o", tmp_path)
+    assert status == 0
+    assert "unlabelled was skipped" in errors
+    assert summary.splitlines()[1].startswith("auto")
+    scores = table(tmp_path / "scores.csv")
+    assert len(scores) == 6 * 4 * 3
+    assert scores[0]["case"] == "'=1+1"
+    assert (tmp_path / "boxplots.png").read_bytes().startswith(b"\x89PNG")
+
+    tests = [row for row in table(tmp_path / "wilcoxon.csv") if row["tissue"] == "GM"]
+    for test in tests:
+        pair = (
+            [float(r["dice"]) for r in scores if (r["method"], r["tissue"]) == (test[side], "GM")]
+            for side in ("method_a", "method_b")
+        )
+        assert float(test["p"]) == pytest.approx(stats.wilcoxon(*pair).pvalue)
+    assert min(float(test["p_holm"]) for test in tests) == pytest.approx(6 * min(float(test["p"]) for test in tests))
+
+
+def test_a_method_that_fails_is_listed_and_the_rest_go_on(cases, command, tmp_path):
+    status, _, errors = command(
+        "compare", cases, "--cases", "b", "--images", "T1w,T1w", "--methods", "box-cox,gmm", "-o", tmp_path
+    )
+    assert status == 1
+    assert "box-cox on b" in errors
+    assert [(row["method"], row["cases"]) for row in table(tmp_path / "summary.csv")] == [
+        ("gmm", "1"),
+        ("box-cox", "0"),
+    ]
+
+
+def test_the_idealised_methods_beat_their_automatic_forms():
+    case = blobs()
+    case = case._replace(image=case.image[0], truth=np.digitize(case.image[0], [60, 135]) + 1)
+    for idealised, method, least in (
+        (evaluate.idealised_threshold, "threshold", 0.99),
+        (evaluate.idealised_fuzzy_connectedness, "fuzzy-connectedness", 0),
+    ):
+        tuned = dice(idealised(case.image, case.truth, case.mask), case.truth * case.mask).mean()
+        assert tuned > max(least, case.dice(method=method).mean())
+
+
+def test_idealised_sulcal_csf_keeps_what_is_near_the_truths():
+    truth, labels = np.array([[1] + [2] * 7] * 2), np.ones((2, 8), int)
+    assert evaluate.idealised_sulcal_csf(labels, truth)[0].tolist() == [1, 1, 1, 2, 2, 2, 2, 2]

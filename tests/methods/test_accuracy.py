@@ -1,0 +1,115 @@
+"""Accuracy on public scans, under the protocol in docs/benchmarks.md."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+import tissueseg
+from support import IBSR18, IBSR20, Case, dice, read, stack, voxels
+
+# Measured by the benchmark.
+ATROPOS_FRACTION_ERROR = np.array([0.041, 0.118, 0.079])
+SCIKIT_FUZZY_ON_BRAINWEB_3MM = np.array([0.927, 0.933])
+
+
+@pytest.mark.parametrize(
+    ("method", "names", "least"),
+    [
+        ("auto", ["brainweb-1mm"], [0.94, 0.935, 0.945]),
+        ("auto", ["brainweb-3mm"], [0.95, 0.95, 0.96]),
+        ("auto", ["mrbrains"], [0.86, 0.785, 0.80]),
+        ("auto", IBSR18, [0, 0, 0.885]),
+        ("auto", IBSR20, [0, 0, 0.855]),
+        ("hmrf", ["brainweb-1mm"], [0.9, 0.9, 0.9]),
+        ("hmrf", IBSR18, [0, 0, 0.85]),
+        ("level-set", ["brainweb-1mm"], [0, 0.89, 0.89]),
+        ("level-set", IBSR18, [0, 0, 0.85]),
+        *[(m, ["brainweb-3mm"], [0, *SCIKIT_FUZZY_ON_BRAINWEB_3MM]) for m in ("afcm", "gustafson-kessel", "gath-geva")],
+    ],
+)
+def test_mean_dice(case, method, names, least):
+    scores = np.mean([case(name).dice(method=method) for name in names], axis=0)
+    assert (scores >= least).all(), scores
+
+
+def test_box_cox_beats_the_gaussian_mixture_on_ibsr(case):
+    def jaccard(method):
+        scores = np.array([case(name).dice(method=method)[1:] for name in IBSR18])
+        return (scores / (2 - scores)).mean(axis=0)
+
+    assert (jaccard("box-cox") >= np.maximum([0.80, 0.75], jaccard("gmm"))).all()
+
+
+def test_fraction_errors(case, data):
+    scan = case("brainweb-2mm")
+    truth = np.array([read(data / "brainweb-2mm" / f"fraction-{name}.nii.gz").T / 255 for name in ("CSF", "GM", "WM")])
+
+    def error(**keywords):
+        return np.abs(stack(scan.segment(**keywords).fractions) - truth)[:, scan.mask].mean(axis=1)
+
+    mixed = error(method="partial-volume")
+    assert (mixed < ATROPOS_FRACTION_ERROR).all(), mixed
+    assert (mixed < error(method="partial-volume", mixed_classes=False)).all()
+    assert (error()[1:] < 0.76 * ATROPOS_FRACTION_ERROR[1:]).all()
+
+
+def test_relabelling_sulcal_csf_suits_ibsr(case):
+    scores = np.mean([case(name).dice(method="hmrf", sulcal_csf="gm") for name in IBSR18], axis=0)
+    assert (scores[:2] >= [0.65, 0.90]).all(), scores
+
+
+@pytest.mark.parametrize("masked", [False, True])
+def test_the_level_set_meets_the_papers_phantom_table(case, masked):
+    scan = case("ibsr18-01")
+    image = np.array([0, 50.0, 120, 170])[scan.truth]
+    labels = tissueseg.segment(image, scan.mask if masked else None, spacing=scan.spacing, method="level-set").labels
+    found = [np.mean(labels[(scan.truth == k) & scan.mask] == k) for k in (1, 2, 3)]
+    assert (np.array(found) >= [0.846, 0.995, 0.995]).all(), found
+
+
+@pytest.fixture(scope="module")
+def anatomy(data):
+    return read(data / "brainweb-1mm" / "anatomy.nii.gz").T
+
+
+@pytest.mark.parametrize(("noise", "bias"), [(0, 0), (0, 40), (9, 0), (9, 40)])
+def test_auto_holds_over_noise_and_bias(anatomy, noise, bias):
+    scan = tissueseg.simulate(anatomy, noise=noise, bias=bias)
+    result = tissueseg.segment(scan.images["t1"], scan.mask, contrast="t1")
+    assert (dice(result.labels, scan.labels)[1:] > 0.91).all()
+    for name in ("GM", "WM"):
+        assert result.volumes[name] == pytest.approx(scan.fractions[name][scan.mask > 0].sum() / 1000, rel=0.03)
+
+
+def test_gath_geva_on_simulated_pd_and_t2(anatomy):
+    scan = tissueseg.simulate(anatomy, contrasts=["pd", "t2"], noise=3, bias=40, slice_thickness=3)
+    case = Case(list(scan.images.values()), scan.mask > 0, scan.labels, (3, 1, 1))
+    result = case.segment(method="gath-geva", contrast=["pd", "t2"], classes=4, tissues=["wm", "gm", "gm+csf", "csf"])
+    assert (dice(result.labels, case.truth)[1:] >= [0.93, 0.91]).all()
+    for found, true in zip(result.bias_field, scan.bias_fields.values(), strict=True):
+        assert np.corrcoef(found[case.mask], true[case.mask])[0, 1] > 0.95
+
+
+@pytest.mark.parametrize("second", ["FLAIR", "noise", "copy"])
+def test_a_second_channel_does_not_make_auto_worse(case, data, second):
+    scan = case("mrbrains")
+    others = {
+        "FLAIR": read(data / "mrbrains" / "FLAIR.nii.gz").T,
+        "noise": np.random.default_rng(0).uniform(1, 100, scan.mask.shape),
+        "copy": scan.image,
+    }
+    assert (scan._replace(image=[scan.image, others[second]]).dice() > scan.dice() - 0.002).all()
+
+
+@pytest.mark.parametrize("method", ["afcm", "gustafson-kessel", "gath-geva"])
+@pytest.mark.parametrize("stems", [("T1w", "T2w"), ("T1w", "T2w", "FLAIR")])
+def test_real_channels_get_the_right_names_in_any_order(data, method, stems):
+    paths = [data / "kirby" / f"{stem}.nii.gz" for stem in stems]
+    first, *_, last = (list(order) for order in itertools.permutations(paths))
+    result, reverse = (tissueseg.segment(order, method=method) for order in (first, last))
+    assert (voxels(result.labels) == voxels(reverse.labels)).all()
+    assert (result.model["means"] == reverse.model["means"][:, ::-1]).all()
+    assert (np.diff(result.model["means"][:, 0]) > 0).all()
+    assert result.model["means"][1, 1] > result.model["means"][2, 1]
+    assert (dice(voxels(result.labels), voxels(tissueseg.segment(paths[0]).labels)) > 0.7).all()

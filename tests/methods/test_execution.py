@@ -1,0 +1,124 @@
+"""Threads, events, interruption and memory."""
+
+import gc
+import multiprocessing
+import os
+import signal
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import psutil
+import pytest
+import SimpleITK as sitk
+
+import tissueseg
+from support import blobs, stack
+from tissueseg._filters import METHODS
+
+LARGE = blobs(shape=(40, 50, 60))
+ENDLESS = {"method": "hmrf", "tolerance": 0, "max_iterations": 1_000_000}
+
+
+def fingerprint(method, threads=None):
+    result = LARGE.segment(method=method, threads=threads)
+    return stack(result.probabilities).tobytes(), result.labels.tobytes(), result.history, result.volumes
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_results_are_bit_identical_for_any_thread_count(method):
+    assert fingerprint(method, 1) == fingerprint(method, 2) == fingerprint(method, 7)
+
+
+def test_python_threads_get_the_serial_results():
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(fingerprint, METHODS)) == list(map(fingerprint, METHODS))
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_process_can_fit():
+    expected = fingerprint("auto")
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(fingerprint, ["auto"]).get(timeout=60) == expected
+
+
+def test_ctrl_c_stops_a_fit():
+    """The timer can only fire if the fit has released the GIL."""
+    sent = []
+    threading.Timer(0.3, lambda: (sent.append(time.monotonic()), os.kill(os.getpid(), signal.SIGINT))).start()
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            LARGE.segment(**ENDLESS)
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert time.monotonic() - sent[0] < 1
+
+
+def test_repeated_fits_do_not_grow_the_process():
+    def resident_after(count):
+        for method in (list(METHODS) * count)[:count]:
+            stack(
+                LARGE.segment(
+                    method=method,
+                    **({"max_iterations": 2} if "max_iterations" in METHODS[method]._parameters() else {}),
+                ).probabilities
+            )
+        gc.collect()
+        return psutil.Process().memory_info().rss
+
+    before = resident_after(39)
+    assert resident_after(200) - before < 20e6  # one leaked map per fit would be 100 MB
+
+
+@pytest.mark.parametrize("method", METHODS.values())
+def test_a_filter_class_gives_what_segment_does(method, simulation):
+    tissue_filter, progress, iterations = method(), [], []
+    tissue_filter.AddCommand(sitk.sitkProgressEvent, lambda: progress.append(tissue_filter.GetProgress()))
+    tissue_filter.AddCommand(sitk.sitkIterationEvent, lambda: iterations.append(tissue_filter.GetElapsedIterations()))
+    labels = tissue_filter.Execute(simulation.images["t1"], simulation.mask)
+    expected = tissueseg.segment(simulation.images["t1"], simulation.mask, method=method._method)
+    assert sitk.Hash(labels) == sitk.Hash(expected.labels)
+    assert tissue_filter.GetSegmentation().volumes == expected.volumes
+    assert iterations == list(range(1, expected.iterations + 1))
+    assert progress == sorted(progress)
+    assert progress[-1] == 1
+
+
+def test_setters_reach_the_fit():
+    hmrf = tissueseg.HMRFImageFilter()
+    hmrf.SetBeta(0.4)
+    hmrf.SetNumberOfClasses(2)
+    hmrf.Execute(LARGE.image)
+    assert (hmrf.GetBeta(), hmrf.GetNumberOfCycles()) == (0.4, 3)
+    assert hmrf.GetSegmentation().history == tissueseg.segment(LARGE.image, method="hmrf", beta=0.4, classes=2).history
+    with pytest.raises(tissueseg.InputError, match="give a number"):
+        hmrf.SetBeta("high")
+
+
+def test_every_setting_of_a_filter_has_a_parameter():
+    for name, method in METHODS.items():
+        exposed = {parameter.setting for parameter in method._parameters().values()} - {None}
+        assert set(method._core_method().defaults()) - exposed == ({"Beta"} if name == "box-cox" else set())
+
+
+def test_abort_and_errors_in_commands_stop_the_fit():
+    hmrf, events = tissueseg.HMRFImageFilter(), []
+    hmrf.SetTolerance(0)
+    hmrf.AddCommand(sitk.sitkIterationEvent, hmrf.Abort)
+    hmrf.AddCommand(sitk.sitkAbortEvent, lambda: events.append("abort"))
+    with pytest.raises(tissueseg.AbortedError):
+        hmrf.Execute(LARGE.image)
+    assert (events, hmrf.GetElapsedIterations()) == (["abort"], 1)
+    hmrf.RemoveAllCommands()
+    hmrf.AddCommand(sitk.sitkIterationEvent, lambda: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        hmrf.Execute(LARGE.image)
+
+
+def test_inputs_are_left_as_they_are():
+    before = LARGE.image[0].copy(), LARGE.mask.copy()
+    LARGE.segment(bias_correction="wavelet", exclude=LARGE.truth == 1, classes=2)
+    assert np.array_equal(before[0], LARGE.image[0])
+    assert np.array_equal(before[1], LARGE.mask)
