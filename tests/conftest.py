@@ -7,7 +7,7 @@ import pytest
 import SimpleITK as sitk
 
 import tissueseg
-from support import DATA, load_case
+from benchmarks.cases import DATA, load_case
 from tissueseg import _core
 from tissueseg._cli.main import main
 

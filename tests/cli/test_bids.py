@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 
 import tissueseg
-from support import IBSR18, read, voxels
+from benchmarks.cases import IBSR18, read
+from support import voxels
 
 TO_BIDS = np.array([0, 3, 1, 2])
 

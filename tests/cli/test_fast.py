@@ -1,5 +1,4 @@
 import functools
-import os
 import shutil
 from pathlib import Path
 
@@ -10,7 +9,8 @@ from nibabel import processing
 from scipy import ndimage
 
 import tissueseg
-from support import read, voxels
+from benchmarks.cases import read
+from support import voxels
 from tissueseg._cli.fast import main
 from tissueseg._fast.inputs import priors
 
@@ -63,7 +63,7 @@ def test_the_maps_agree_with_each_other(fast):
 
 def test_several_channels_are_named_after_the_last(fast):
     assert fast("-S", "2", "--class=4", "--nopve", "-N", "-b", "-B", "T1w", "T2w.nii.gz")[0] == 0
-    endings = sorted(name[4:] for name in os.listdir() if name.startswith("T2w_"))
+    endings = sorted(name[4:] for name in map(str, Path().iterdir()) if name.startswith("T2w_"))
     assert endings == [
         *(f"{end}.nii.gz" for end in ("bias_1", "bias_2", "restore_1", "restore_2", "seg")),
         "tissueseg.json",

@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 import tissueseg
-from support import read, voxels
+from benchmarks.cases import read
+from support import voxels
 from tissueseg import _sidecar
 from tissueseg._filters import METHODS
 
@@ -21,7 +22,7 @@ def test_the_outputs(method, kind, phantom, command, tmp_path):
     assert (status, errors) == (0, "")
     result = tissueseg.segment(phantom / "T1w.nii.gz", method=method)
     sidecar = json.loads((tmp_path / "T1w_dseg.json").read_text())
-    assert sorted(os.listdir(tmp_path)) == sorted([*sidecar["outputs"], "T1w_dseg.json"])
+    assert sorted(path.name for path in tmp_path.iterdir()) == sorted([*sidecar["outputs"], "T1w_dseg.json"])
     assert (sidecar["format_version"], sidecar["method"], sidecar["probseg"]) == (1, method, kind)
     assert sidecar["volumes"] == result.volumes
     assert nib.load(tmp_path / "T1w_dseg.nii.gz").get_data_dtype() == np.uint8

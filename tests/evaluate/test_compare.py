@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 import tissueseg
-from support import blobs, dice
+from benchmarks.cases import dice
+from support import blobs
 from tissueseg import evaluate
 
 

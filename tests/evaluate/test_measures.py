@@ -8,7 +8,8 @@ import SimpleITK as sitk
 from scipy import spatial, stats
 
 import tissueseg
-from support import blobs, read
+from benchmarks.cases import read
+from support import blobs
 from tissueseg.evaluate import entropy, fraction_error, score
 
 TRUTH = np.array([[1, 1, 1, 1, 2, 2, 0, 0]] * 2)

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import tissueseg
-from support import read, voxels
+from benchmarks.cases import read
+from support import voxels
 
 
 @pytest.fixture(scope="session")

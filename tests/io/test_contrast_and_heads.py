@@ -6,7 +6,8 @@ import pytest
 import SimpleITK as sitk
 
 import tissueseg
-from support import IBSR18, IBSR20, dice, read, voxels
+from benchmarks.cases import IBSR18, IBSR20, dice, read
+from support import voxels
 from tissueseg._filters import METHODS
 
 CONTRASTS = ("t1", "t2", "pd", "flair")

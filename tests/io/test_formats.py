@@ -10,7 +10,8 @@ import SimpleITK as sitk
 from scipy.io import netcdf_file
 
 import tissueseg
-from support import read, voxels
+from benchmarks.cases import read
+from support import voxels
 
 
 def as_simpleitk(data, affine):

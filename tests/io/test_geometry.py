@@ -10,7 +10,8 @@ from nibabel import processing
 from scipy.spatial.transform import Rotation
 
 import tissueseg
-from support import read, voxels
+from benchmarks.cases import read
+from support import voxels
 from tissueseg._filters import METHODS
 
 

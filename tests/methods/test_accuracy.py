@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import tissueseg
-from support import IBSR18, IBSR20, Case, dice, read, stack, voxels
+from benchmarks.cases import IBSR18, IBSR20, Case, anatomy, dice, read, true_fractions
+from support import stack, voxels
 
 # Measured by the benchmark.
 ATROPOS_FRACTION_ERROR = np.array([0.041, 0.118, 0.079])
@@ -41,9 +42,9 @@ def test_box_cox_beats_the_gaussian_mixture_on_ibsr(case):
     assert (jaccard("box-cox") >= np.maximum([0.80, 0.75], jaccard("gmm"))).all()
 
 
-def test_fraction_errors(case, data):
+def test_fraction_errors(case):
     scan = case("brainweb-2mm")
-    truth = np.array([read(data / "brainweb-2mm" / f"fraction-{name}.nii.gz").T / 255 for name in ("CSF", "GM", "WM")])
+    truth = true_fractions()
 
     def error(**keywords):
         return np.abs(stack(scan.segment(**keywords).fractions) - truth)[:, scan.mask].mean(axis=1)
@@ -68,22 +69,17 @@ def test_the_level_set_meets_the_papers_phantom_table(case, masked):
     assert (np.array(found) >= [0.846, 0.995, 0.995]).all(), found
 
 
-@pytest.fixture(scope="module")
-def anatomy(data):
-    return read(data / "brainweb-1mm" / "anatomy.nii.gz").T
-
-
 @pytest.mark.parametrize(("noise", "bias"), [(0, 0), (0, 40), (9, 0), (9, 40)])
-def test_auto_holds_over_noise_and_bias(anatomy, noise, bias):
-    scan = tissueseg.simulate(anatomy, noise=noise, bias=bias)
+def test_auto_holds_over_noise_and_bias(data, noise, bias):
+    scan = tissueseg.simulate(anatomy(), noise=noise, bias=bias)
     result = tissueseg.segment(scan.images["t1"], scan.mask, contrast="t1")
     assert (dice(result.labels, scan.labels)[1:] > 0.91).all()
     for name in ("GM", "WM"):
         assert result.volumes[name] == pytest.approx(scan.fractions[name][scan.mask > 0].sum() / 1000, rel=0.03)
 
 
-def test_gath_geva_on_simulated_pd_and_t2(anatomy):
-    scan = tissueseg.simulate(anatomy, contrasts=["pd", "t2"], noise=3, bias=40, slice_thickness=3)
+def test_gath_geva_on_simulated_pd_and_t2(data):
+    scan = tissueseg.simulate(anatomy(), contrasts=["pd", "t2"], noise=3, bias=40, slice_thickness=3)
     case = Case(list(scan.images.values()), scan.mask > 0, scan.labels, (3, 1, 1))
     result = case.segment(method="gath-geva", contrast=["pd", "t2"], classes=4, tissues=["wm", "gm", "gm+csf", "csf"])
     assert (dice(result.labels, case.truth)[1:] >= [0.93, 0.91]).all()

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 import skfuzzy
-from benchmarks.experiments import ramp, shaded_phantom
 from numpy.testing import assert_allclose
 from scipy import special
 from sklearn.mixture import GaussianMixture
 
 import tissueseg
+from benchmarks.experiments import ramp, shaded_phantom
 from support import blobs, stack, starting_means
 
 

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 import SimpleITK as sitk
-from benchmarks.experiments import with_slice_gains
 
 import tissueseg
-from support import IBSR20, blobs, voxels
+from benchmarks.cases import IBSR20
+from benchmarks.experiments import with_slice_gains
+from support import blobs, voxels
 from tissueseg._preprocess.wavelet import _coarse_part
 
 

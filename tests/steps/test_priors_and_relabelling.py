@@ -4,7 +4,8 @@ import pytest
 from scipy import ndimage
 
 import tissueseg
-from support import blobs, dice, read, stack, voxels
+from benchmarks.cases import dice, read
+from support import blobs, stack, voxels
 from tissueseg._filters import METHODS
 
 WITH_PRIORS = [name for name, method in METHODS.items() if "priors" in method._parameters()]

@@ -4,7 +4,8 @@ import SimpleITK as sitk
 from scipy import stats
 
 import tissueseg
-from support import read, stack, voxels
+from benchmarks.cases import read
+from support import stack, voxels
 
 SLABS = np.repeat([1, 2, 3], 20)[:, None, None] + np.zeros((40, 40), int)
 

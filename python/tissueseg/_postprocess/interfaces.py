@@ -51,6 +51,9 @@ def correct_interfaces(outcome: Outcome, scan: Scan) -> None:
         if others:
             expelled = (labels == label) & ~fits
             labels[expelled] = np.take(others, np.argmin([deviations[other][expelled] for other in others], axis=0))
+        # Three deviations of GM cover most WM too, so a voxel that suits its own tissue better has to stay.
+        for other in others:
+            fits &= (labels != other) | (deviations[label] < deviations[other])
         labels[ndimage.binary_propagation(labels == label, mask=fits)] = label
 
     counts = _neighbour_counts(labels)

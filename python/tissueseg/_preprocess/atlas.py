@@ -28,7 +28,7 @@ def load_map(name: str) -> Any:
     return getattr(datasets, f"load_mni152_{name}")(resolution=1)
 
 
-def _halved(name: str) -> sitk.Image:
+def load_halved(name: str) -> sitk.Image:
     volume = load(load_map(name), "the atlas")
     return sitk.BinShrink(world_image(volume.data, volume.space.affine), [2, 2, 2])
 
@@ -62,7 +62,7 @@ def atlas_priors(scan: Scan) -> list[Array]:
     """CSF, GM and WM on the scan's grid."""
     if min(scan.space.shape) < 16 or not scan.space.oriented:
         raise InputError(f"the atlas needs a 3D scan with an orientation, which {scan.name} is not; drop the atlas")
-    t1, brain, grey, white = map(_halved, ("template", "brain_mask", "gm_template", "wm_template"))
+    t1, brain, grey, white = map(load_halved, ("template", "brain_mask", "gm_template", "wm_template"))
     data = np.nan_to_num(scan.channels[0].data, posinf=0, neginf=0)
     low, high = np.quantile(data[scan.mask], [0.005, 0.995])
     subject = world_image((np.clip(data, low, high) - low + 0.1 * (high - low)) * scan.mask, scan.space.affine)

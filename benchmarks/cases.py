@@ -1,0 +1,66 @@
+"""The evaluation data and its scoring protocol. The tests use them too."""
+
+from __future__ import annotations
+
+import functools
+import os
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import nibabel as nib
+import numpy as np
+
+import tissueseg
+
+DATA = Path(os.environ.get("TISSUESEG_DATA", Path(__file__).parents[2] / "shared" / "data")).absolute()
+IBSR18 = [f"ibsr18-{number:02}" for number in (1, 3, 4, 5, 6, 7, 8, 9, 16, 18)]
+IBSR20 = ["ibsr20-12_3", "ibsr20-205_3", "ibsr20-7_8"]
+GROUPS = {name: [name] for name in ("brainweb-1mm", "brainweb-3mm", "mrbrains")} | {"ibsr18": IBSR18, "ibsr20": IBSR20}
+
+
+def read(path: Path | str) -> np.ndarray:
+    """x, y, z"""
+    data = np.asarray(nib.load(path).dataobj)
+    return data.reshape(data.shape[:3])
+
+
+def dice(labels: np.ndarray, truth: np.ndarray) -> np.ndarray:
+    """CSF, GM and WM, where the truth has a label."""
+    found, true = labels[truth > 0], truth[truth > 0]
+    return np.array(
+        [2 * np.sum((found == k) & (true == k)) / (np.sum(found == k) + np.sum(true == k)) for k in (1, 2, 3)]
+    )
+
+
+class Case(NamedTuple):
+    """Arrays that run z, y, x."""
+
+    image: Any
+    mask: np.ndarray
+    truth: np.ndarray
+    spacing: tuple[float, ...]
+
+    def segment(self, **keywords: Any) -> tissueseg.Segmentation:
+        return tissueseg.segment(self.image, self.mask, spacing=self.spacing, **{"contrast": "t1", **keywords})
+
+    def score(self, labels: np.ndarray) -> np.ndarray:
+        return dice(labels, self.truth * self.mask)
+
+    def dice(self, **keywords: Any) -> np.ndarray:
+        return self.score(self.segment(**keywords).labels)
+
+
+@functools.cache
+def load_case(name: str) -> Case:
+    image, mask, truth = (read(DATA / name / f"{stem}.nii.gz").T for stem in ("T1w", "mask", "labels"))
+    return Case(
+        image, mask > 0, truth, tuple(map(float, nib.load(DATA / name / "T1w.nii.gz").header.get_zooms()[2::-1]))
+    )
+
+
+def anatomy() -> np.ndarray:
+    return read(DATA / "brainweb-1mm" / "anatomy.nii.gz").T
+
+
+def true_fractions() -> np.ndarray:
+    return np.array([read(DATA / "brainweb-2mm" / f"fraction-{name}.nii.gz").T / 255 for name in ("CSF", "GM", "WM")])
