@@ -1,6 +1,8 @@
+import fcntl
 import json
 import os
 import pty
+import struct
 import subprocess
 import sys
 import termios
@@ -120,7 +122,7 @@ def test_unusable_images_are_named(phantom, brain, refused, tmp_path):
 
 def test_a_terminal_gets_a_progress_bar(phantom, tmp_path):
     ours, theirs = pty.openpty()
-    termios.tcsetwinsize(theirs, (24, 80))
+    fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
     subprocess.run(
         [sys.executable, "-m", "tissueseg", "segment", phantom / "T1w.nii.gz", "-o", tmp_path],
         stderr=theirs,

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from tissueseg._errors import InputError
+from tissueseg._tissues import TISSUES
 
 T = TypeVar("T")
 
@@ -49,7 +50,7 @@ def _flatten(values: Any) -> list[Any]:
 
 def _image_list(images: Any) -> list[Any]:
     if isinstance(images, Mapping):
-        return list(images.values())
+        return [images[name] for name in (TISSUES if set(images) == set(TISSUES) else images)]
     return list(images) if isinstance(images, list | tuple) else [images]
 
 

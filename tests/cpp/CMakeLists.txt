@@ -1,0 +1,6 @@
+cmake_minimum_required(VERSION 3.18...4.0)
+project(FilterTests CXX)
+
+find_package(TissueSeg REQUIRED)
+add_executable(FilterTests FilterTests.cxx)
+target_link_libraries(FilterTests PRIVATE TissueSeg::TissueSeg)
