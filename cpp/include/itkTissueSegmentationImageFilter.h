@@ -79,6 +79,13 @@ class ITK_TEMPLATE_EXPORT TissueSegmentationImageFilter : public ImageToImageFil
   /** A fitted quantity such as "means" or "covariances", class by class. */
   const std::vector<double>& GetModel(const std::string& name) const;
 
+  /** Asking for another map changes no result, so it does not count. */
+  void Modified() const override {
+    if (!m_AddingOutput) {
+      Superclass::Modified();
+    }
+  }
+
  protected:
   TissueSegmentationImageFilter();
   ~TissueSegmentationImageFilter() override = default;
@@ -104,6 +111,7 @@ class ITK_TEMPLATE_EXPORT TissueSegmentationImageFilter : public ImageToImageFil
   unsigned int m_NumberOfClasses{3};
   TissueContrast m_Contrast{TissueContrast::T1};
   unsigned int m_NumberOfGuides{0};
+  bool m_AddingOutput{false};
   std::vector<double> m_History;
   double m_VoxelMillilitres{0};
   std::shared_ptr<const tissueseg::Segmentation> m_Result;

@@ -23,7 +23,15 @@ auto TissueSegmentationImageFilter<TInputImage, TLabelImage>::GetMapOutput(const
     tissueseg::WithITKErrors([&] { this->Unpack(name, index, *image); });
   }
   m_MapOutputs[{name, index}] = image;
+  m_AddingOutput = true;
   this->ProcessObject::SetOutput(name + std::to_string(index), image);
+  m_AddingOutput = false;
+  if (m_Result) {
+    this->UpdateOutputInformation();
+    if (this->GetOutput()->GetUpdateMTime() >= this->GetOutput()->GetPipelineMTime()) {
+      image->DataHasBeenGenerated();
+    }
+  }
   return image;
 }
 
