@@ -7,6 +7,15 @@ ruff check .
 ruff format --check .
 mypy
 find cpp examples tests \( -name '*.h' -o -name '*.hxx' -o -name '*.cxx' \) -exec clang-format --dry-run --Werror {} +
-find cpp -name '*.cxx' -print0 | xargs -0 -n 1 -P "$(nproc)" clang-tidy --quiet -p build/python 2>&1 |
+
+tidy=(clang-tidy --quiet -p build/python --extra-arg=-Wno-deprecated-declarations)
+# Debian's ITK 5.2 was configured for GCC alone, and one of its headers stops any other compiler.
+for header in {/usr,.deps/usr}/include/ITK-5.2/itk_compiler_detection.h; do
+  if [[ -e $header ]]; then
+    sed '/error Unsupported compiler/d' "$header" >build/any_compiler.h
+    tidy+=("--extra-arg=-include$PWD/build/any_compiler.h")
+  fi
+done
+find cpp -name '*.cxx' -print0 | xargs -0 -n 1 -P "$(nproc)" "${tidy[@]}" 2>&1 |
   { grep -v 'warnings generated' || true; }
 echo "lint: all checks passed"

@@ -176,6 +176,7 @@ class LowPassField : public SmoothField {
         m_Filter.centred ? std::inner_product(field.begin(), field.end(), m_VoxelCounts.begin(), 0.0) : 0;
     const double mean = total / m_Scan.voxelCount;
     std::vector<Between> positions;
+    positions.reserve(m_Scan.layout->extent[0]);
     for (std::size_t x = 0; x < m_Scan.layout->extent[0]; ++x) {
       positions.push_back(Locate(0, x));
     }
