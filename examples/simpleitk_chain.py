@@ -20,11 +20,13 @@ image = sitk.Resample(image, grid)
 
 image = tissueseg.correct_bias_n4(image, mask)
 
-hmrf = tissueseg.HMRFImageFilter()
-hmrf.SetContrast("t1")
-hmrf.SetEstimateBiasField(False)
-hmrf.AddCommand(sitk.sitkIterationEvent, lambda: print(f"iteration {hmrf.GetElapsedIterations()}", file=sys.stderr))
-labels = hmrf.Execute(image, mask)
+tissues = tissueseg.AutoTissueImageFilter()
+tissues.SetContrast("t1")
+tissues.SetEstimateBiasField(False)
+tissues.AddCommand(
+    sitk.sitkIterationEvent, lambda: print(f"iteration {tissues.GetElapsedIterations()}", file=sys.stderr)
+)
+labels = tissues.Execute(image, mask)
 
 statistics = sitk.LabelStatisticsImageFilter()
 statistics.Execute(image, labels)

@@ -5,12 +5,12 @@
 namespace itk::tissueseg::python {
 namespace {
 
-void TranslateError(std::exception_ptr failure) {  // NOLINT(performance-unnecessary-value-param): pybind11's signature
+void TranslateError(std::exception_ptr failure) {
   const auto raise = [](const char* type, const char* message) {
     PyErr_SetString(py::module_::import("tissueseg._errors").attr(type).ptr(), message);
   };
   try {
-    std::rethrow_exception(failure);
+    std::rethrow_exception(std::move(failure));
   } catch (const InputError& error) {
     raise("InputError", error.what());
   } catch (const InvalidArgumentError& error) {
