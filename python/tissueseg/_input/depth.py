@@ -45,7 +45,7 @@ def coarsen(data: Array, region: Array, spacing_xyz: Array) -> Coarse:
 def outline(region: Array) -> Array:
     """The region with its holes and clefts filled: what lies between two of its voxels along every long axis."""
     filled = np.ones_like(region)
-    for axis in np.flatnonzero(np.array(region.shape) > max(region.shape) / 4):
+    for axis in np.flatnonzero(np.array(region.shape) > max(region.shape) / 4).tolist():
         filled &= np.logical_or.accumulate(region, axis)
         filled &= np.flip(np.logical_or.accumulate(np.flip(region, axis), axis), axis)
     return filled
