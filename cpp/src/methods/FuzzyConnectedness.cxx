@@ -19,6 +19,7 @@ constexpr float kLevels = 4096;
 Field FindSeeds(const Scan& scan, const Mixture& mixture) {
   const std::size_t classes = mixture.classes.size();
   std::vector<Gaussian> centres;
+  centres.reserve(classes);
   for (const Gaussian& gaussian : mixture.classes) {
     centres.push_back(Gaussian::Spherical(gaussian.Mean(), 1));
   }
@@ -168,6 +169,7 @@ Segmentation Segment(const Problem& problem, const FuzzyConnectednessSettings& s
   }
 
   std::vector<Fields> affinities;
+  affinities.reserve(classes);
   for (const Gaussian& tissue : mixture.classes) {
     affinities.push_back(Affinities(scan, tissue, settings.ObjectWeight));
   }

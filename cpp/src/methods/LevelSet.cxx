@@ -186,6 +186,7 @@ class LevelSetFit {
   /** Equation 12. The second function already sees the first one's new value, so the energy cannot rise. */
   void Evolve() {
     std::vector<Gaussian> centres;
+    centres.reserve(m_Phases.classes.size());
     for (const Gaussian& phase : m_Phases.classes) {
       centres.push_back(Gaussian::Spherical(phase.Mean(), 1));
     }

@@ -21,6 +21,7 @@ constexpr std::size_t kTableSize = 2048;
 
 std::vector<Tissues> ListClasses(std::size_t tissues, const PartialVolumeSettings& settings) {
   std::vector<Tissues> classes;
+  classes.reserve(tissues);
   for (std::size_t k = 0; k < tissues; ++k) {
     classes.push_back({k, k});
   }
