@@ -37,12 +37,12 @@ Fit Run(const Method& method, const py::dict& settings, const std::vector<Array<
 }
 
 py::array Unpack(const Fit& fit, const std::string& name, std::size_t index) {
-  py::array_t<float> image({fit.labels.shape(0), fit.labels.shape(1), fit.labels.shape(2)});
+  py::array_t<float> image = py::module_::import("numpy").attr("zeros")(fit.labels.attr("shape"), "float32");
   float* pixels = image.mutable_data();
   const auto count = static_cast<std::size_t>(image.size());
   {
     const py::gil_scoped_release release;
-    fit.result->Unpack(name, index, pixels, count);
+    fit.result->Unpack(name, index, pixels, count, Segmentation::Buffer::Zero);
   }
   return image;
 }

@@ -30,6 +30,8 @@ class Execution {
   /** Runs task(0) to task(count - 1) on the filter's threads, in any order. */
   void ForEach(std::size_t count, const std::function<void(std::size_t)>& task);
 
+  [[nodiscard]] std::size_t ThreadCount() const;
+
   /** Lets a long task notice an abort. Safe on any thread. */
   void Poll();
 

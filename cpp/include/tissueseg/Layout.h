@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <cstdlib>
 #include <memory>
+#include <type_traits>
 #include <vector>
 
 #include "tissueseg/Execution.h"
@@ -14,6 +15,18 @@ namespace itk::tissueseg {
 
 /** Kernels run past a row's end up to a multiple of this many floats; all storage allows for it. */
 constexpr std::size_t kMaximumLanes = 16;
+
+/** Calls visit(stride), with a constant for the two usual strides, so that the compiler can vectorise its loop. */
+template <typename TVisitor>
+void WithKnownStride(std::ptrdiff_t stride, const TVisitor& visit) {
+  if (stride == 1) {
+    visit(std::integral_constant<std::ptrdiff_t, 1>());
+  } else if (stride == -1) {
+    visit(std::integral_constant<std::ptrdiff_t, -1>());
+  } else {
+    visit(stride);
+  }
+}
 
 /** An image buffer's geometry. 2D images have one slice. */
 struct Grid {
@@ -37,14 +50,23 @@ struct Row {
   std::array<std::array<std::size_t, 3>, 3> around;
 };
 
+/** Consecutive rows of a Layout. */
+struct Rows {
+  const Row* first;
+  const Row* last;
+
+  [[nodiscard]] const Row* begin() const { return first; }
+  [[nodiscard]] const Row* end() const { return last; }
+};
+
 /** One float per slot of a Layout; zero at first. */
 class Field {
  public:
   Field() = default;
   explicit Field(std::size_t slots);
 
-  [[nodiscard]] float* Data() { return m_Values.get(); }
-  [[nodiscard]] const float* Data() const { return m_Values.get(); }
+  [[nodiscard]] float* Data() { return m_Values.get() + m_Skipped; }
+  [[nodiscard]] const float* Data() const { return m_Values.get() + m_Skipped; }
   [[nodiscard]] float* At(const Row& row) { return Data() + row.slot; }
   [[nodiscard]] const float* At(const Row& row) const { return Data() + row.slot; }
 
@@ -52,6 +74,7 @@ class Field {
   struct Free {
     void operator()(float* values) const { std::free(values); }
   };
+  std::size_t m_Skipped{0};
   std::unique_ptr<float, Free> m_Values;
 };
 
@@ -70,18 +93,19 @@ class Layout {
   [[nodiscard]] Field MakeField() const { return Field(m_SlotCount); }
   [[nodiscard]] Fields MakeFields(std::size_t count) const;
 
-  /** Writes `field` to the image buffer where `inside` is set, and leaves the rest as it is. */
+  /** Writes the rows of `field` to the image buffer, with `background` in their gaps, and leaves the rest as it is. */
   template <typename TPixel>
-  void Scatter(const Field& field, const Field& inside, TPixel* image) const {
+  void Scatter(const Field& field, const Field& inside, float background, TPixel* image) const {
     for (const Row& row : rows) {
       const float* values = field.At(row);
       const float* used = inside.At(row);
-      TPixel* target = image + row.source;
-      for (std::size_t x = 0; x < row.length; ++x) {
-        if (used[x] > 0) {
-          target[static_cast<std::ptrdiff_t>(x) * sourceStride] = static_cast<TPixel>(values[x]);
+      const auto write = [values, used, background, target = image + row.source, n = row.length](auto stride) {
+        for (std::size_t x = 0; x < n; ++x) {
+          const float value = values[x];
+          target[static_cast<std::ptrdiff_t>(x) * stride] = static_cast<TPixel>(used[x] > 0 ? value : background);
         }
-      }
+      };
+      WithKnownStride(sourceStride, write);
     }
   }
 

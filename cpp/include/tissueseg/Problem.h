@@ -18,9 +18,11 @@ using Source = std::function<void(std::ptrdiff_t start, std::ptrdiff_t stride, s
 template <typename TPixel>
 Source MakeSource(const TPixel* buffer) {
   return [buffer](std::ptrdiff_t start, std::ptrdiff_t stride, std::size_t count, float* out) {
-    for (std::size_t i = 0; i < count; ++i) {
-      out[i] = static_cast<float>(buffer[start + static_cast<std::ptrdiff_t>(i) * stride]);
-    }
+    WithKnownStride(stride, [first = buffer + start, count, out](auto step) {
+      for (std::size_t i = 0; i < count; ++i) {
+        out[i] = static_cast<float>(first[static_cast<std::ptrdiff_t>(i) * step]);
+      }
+    });
   };
 }
 

@@ -32,15 +32,22 @@ struct Segmentation {
   std::vector<std::string> warnings;
   bool converged{true};
 
+  /** What an image held before Unpack. Fresh memory from the system is zero already. */
+  enum class Buffer { Unknown, Zero };
+
   template <typename TPixel>
-  void Unpack(const std::string& name, std::size_t index, TPixel* image, std::size_t voxelCount) const {
+  void Unpack(const std::string& name, std::size_t index, TPixel* image, std::size_t voxelCount,
+              Buffer buffer = Buffer::Unknown) const {
     const auto found = maps.find(name);
     if (found == maps.end() || index >= found->second.size()) {
       throw InputError("this fit has no " + name + " map " + std::to_string(index) +
                        "; ask only for the maps that the method and its settings give");
     }
-    std::fill_n(image, voxelCount, name == "bias_field" ? TPixel{1} : TPixel{0});
-    layout->Scatter(found->second[index], extents.count(name) > 0 ? *extents.at(name) : *inside, image);
+    const float background = name == "bias_field" ? 1 : 0;
+    if (buffer != Buffer::Zero || background != 0) {
+      std::fill_n(image, voxelCount, static_cast<TPixel>(background));
+    }
+    layout->Scatter(found->second[index], extents.count(name) > 0 ? *extents.at(name) : *inside, background, image);
   }
 };
 

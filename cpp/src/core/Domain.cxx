@@ -2,10 +2,29 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace itk::tissueseg {
 
 namespace {
+
+/** Enough to repay a kernel's set-up, and few enough to stay in cache. */
+constexpr std::size_t kRowsPerBlock = 32;
+constexpr std::size_t kSlabsPerThread = 4;
+
+/** Whether `row` comes after every face neighbour of `earlier`. */
+bool IsPast(const Row& row, const Row& earlier) {
+  return std::pair(row.position[2], row.position[1]) > std::pair(earlier.position[2] + 1, earlier.position[1]);
+}
+
+/** `partial` is one set of `count` sums after another. */
+Numbers AddInOrder(const Numbers& partial, std::size_t count) {
+  Numbers total(count);
+  for (std::size_t start = 0; start < partial.size(); start += count) {
+    std::transform(total.begin(), total.end(), &partial[start], total.begin(), std::plus<>());
+  }
+  return total;
+}
 
 std::vector<std::uint8_t> DefaultMask(const Problem& problem, Domain::Unmasked unmasked) {
   std::vector<std::uint8_t> mask(problem.grid.VoxelCount(), 1);
@@ -50,21 +69,50 @@ void Domain::Sweep(const std::function<void(const Row&, Scratch&)>& visit) const
 }
 
 Numbers Domain::Sum(std::size_t count, const std::function<void(const Row&, Scratch&, double*)>& visit) const {
-  std::vector<Numbers> partial(layout->chunks.size() - 1);
-  execution.ForEach(partial.size(), [&](std::size_t chunk) {
+  const std::size_t chunks = layout->chunks.size() - 1;
+  Numbers partial(chunks * count);
+  execution.ForEach(chunks, [&](std::size_t chunk) {
     Scratch scratch(*layout);
     Numbers sums(count);
     for (std::size_t i = layout->chunks[chunk]; i < layout->chunks[chunk + 1]; ++i) {
       scratch.Reset();
       visit(layout->rows[i], scratch, sums.data());
     }
-    partial[chunk] = std::move(sums);
+    std::copy(sums.begin(), sums.end(), partial.data() + chunk * count);
   });
-  Numbers total(count);
-  for (const Numbers& sums : partial) {
-    std::transform(sums.begin(), sums.end(), total.begin(), total.begin(), std::plus<>());
-  }
-  return total;
+  return AddInOrder(partial, count);
+}
+
+Numbers Domain::SumBehind(const std::function<void(Rows)>& lead, std::size_t count,
+                          const std::function<void(Rows, double*)>& follow) const {
+  const std::vector<Row>& rows = layout->rows;
+  const std::size_t blocks = (rows.size() + kRowsPerBlock - 1) / kRowsPerBlock;
+  const auto rowsOf = [&rows](std::size_t block) {
+    return Rows{&rows[block * kRowsPerBlock], rows.data() + std::min((block + 1) * kRowsPerBlock, rows.size())};
+  };
+  // Each block has its own sums, so the slabs can depend on the thread count.
+  Numbers partial(blocks * count);
+  const auto sum = [&](std::size_t block) { follow(rowsOf(block), &partial[block * count]); };
+  const std::size_t slabs = std::min(kSlabsPerThread * execution.ThreadCount(), layout->chunks.size() - 1);
+  const auto firstBlock = [&](std::size_t slab) { return slab * blocks / slabs; };
+  std::vector<std::size_t> waiting(slabs);
+  execution.ForEach(slabs, [&](std::size_t slab) {
+    std::size_t behind = firstBlock(slab);
+    for (std::size_t block = behind; block < firstBlock(slab + 1); ++block) {
+      for (; IsPast(*rowsOf(block).first, rowsOf(behind).last[-1]); ++behind) {
+        sum(behind);
+      }
+      lead(rowsOf(block));
+    }
+    waiting[slab] = behind;
+  });
+  // The end of each slab had to wait for the start of the next.
+  execution.ForEach(slabs, [&](std::size_t slab) {
+    for (std::size_t block = waiting[slab]; block < firstBlock(slab + 1); ++block) {
+      sum(block);
+    }
+  });
+  return AddInOrder(partial, count);
 }
 
 Field Domain::Gather(const Source& source) const {

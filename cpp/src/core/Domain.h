@@ -27,6 +27,13 @@ class Domain {
   /** A Sweep whose visits add to `count` sums. They are added in an order that the threads cannot change. */
   Numbers Sum(std::size_t count, const std::function<void(const Row&, Scratch&, double* sums)>& visit) const;
 
+  /**
+   * A sweep with `lead` and a sum with `follow` in one pass over memory. `follow` gets its rows while they are still in
+   * cache, once `lead` has done them and their next face neighbours; it may not have done the previous ones.
+   */
+  Numbers SumBehind(const std::function<void(Rows)>& lead, std::size_t count,
+                    const std::function<void(Rows, double* sums)>& follow) const;
+
   [[nodiscard]] Field Gather(const Source& source) const;
   [[nodiscard]] Field Copy(const Field& field) const;
   [[nodiscard]] Fields MakeFields(std::size_t count) const { return layout->MakeFields(count); }

@@ -42,7 +42,7 @@ void Execution::ForEach(std::size_t count, const std::function<void(std::size_t)
   };
 
   Poll();
-  const auto workers = static_cast<ThreadIdType>(std::min<std::size_t>(m_Filter.GetNumberOfWorkUnits(), count));
+  const auto workers = static_cast<ThreadIdType>(std::min(ThreadCount(), count));
   if (workers <= 1) {
     work(0);
   } else {
@@ -56,6 +56,8 @@ void Execution::ForEach(std::size_t count, const std::function<void(std::size_t)
     std::rethrow_exception(failure);
   }
 }
+
+std::size_t Execution::ThreadCount() const { return m_Filter.GetNumberOfWorkUnits(); }
 
 void Execution::Poll() {
   // Observers expect their events on the thread that called Update().

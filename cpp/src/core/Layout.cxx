@@ -1,6 +1,7 @@
 #include "tissueseg/Layout.h"
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <limits>
 #include <new>
@@ -90,9 +91,18 @@ void PreferHugePages([[maybe_unused]] float* values, [[maybe_unused]] std::size_
 #endif
 }
 
+/** Large blocks all start at one place in a page, so the same slot of every field would compete for one cache set. */
+std::size_t NextStagger() {
+  constexpr std::size_t kPage = 1024;
+  constexpr std::size_t kStep = 144;
+  static std::atomic<std::size_t> fields{0};
+  return fields++ * kStep % kPage;
+}
+
 }  // namespace
 
-Field::Field(std::size_t slots) : m_Values(static_cast<float*>(std::calloc(slots, sizeof(float)))) {
+Field::Field(std::size_t slots)
+    : m_Skipped(NextStagger()), m_Values(static_cast<float*>(std::calloc(m_Skipped + slots, sizeof(float)))) {
   if (!m_Values) {
     throw std::bad_alloc();
   }

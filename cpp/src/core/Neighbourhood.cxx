@@ -6,14 +6,6 @@
 
 namespace itk::tissueseg {
 
-Stencil StencilOf(const Field& field, const Row& row) {
-  const float* centre = field.At(row);
-  const float* slots = field.Data();
-  return {centre,
-          {centre - 1, slots + row.around[1][0], slots + row.around[0][1]},
-          {centre + 1, slots + row.around[1][2], slots + row.around[2][1]}};
-}
-
 double FinestSpacing(const Layout& layout) {
   double finest = *std::max_element(layout.spacing.begin(), layout.spacing.end());
   for (std::size_t axis = 0; axis < 3; ++axis) {

@@ -36,8 +36,6 @@ class Neighbourhood {
   std::vector<float> m_Weights;
 };
 
-Stencil StencilOf(const Field& field, const Row& row);
-
 /** The smallest spacing among the axes along which the mask is more than one voxel thick. */
 double FinestSpacing(const Layout& layout);
 

@@ -298,10 +298,10 @@ void Bilateral(float* out, const float* value, const float* guide, ConstLines va
 }  // namespace
 
 const Kernels* KernelTable() {
-  static constexpr Kernels kTable{Combine,     Match,     Fill,    Affine,        AddScaled,   Multiply, AddProduct,
-                                  Divide,      Maximum,   Clamp,   Select,        Exp,         Log,      Lookup,
-                                  Mahalanobis, LogSumExp, Softmax, InverseShares, Median,      ArgMax,   Range,
-                                  Dot,         Moments,   Window,  Bilateral,     Diffusivity, Evolve};
+  static constexpr Kernels kTable{
+      Combine, Match, Fill,    Affine, AddScaled,   Multiply,    AddProduct,    Divide,        Maximum, Clamp,
+      Select,  Exp,   Log,     Lookup, Mahalanobis, LogSumExp,   Softmax,       InverseShares, Median,  ArgMax,
+      Range,   Dot,   Moments, Window, Bilateral,   PhaseShares, MeasurePhases, Evolve};
   return &kTable;
 }
 

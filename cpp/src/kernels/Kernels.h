@@ -6,25 +6,22 @@
 #include <string>
 #include <vector>
 
+#include "kernels/LevelSet.h"
+#include "tissueseg/Layout.h"
+
 namespace itk::tissueseg {
 
 using Lines = float* const*;
 using ConstLines = const float* const*;
 
-/** A line and its face neighbours along each axis. */
-struct Stencil {
-  const float* centre;
-  std::array<const float*, 3> before;
-  std::array<const float*, 3> after;
-};
+/** The slots of a row's face neighbours along each axis. */
+struct Faces {
+  explicit Faces(const Row& row)
+      : before{row.slot - 1, row.around[1][0], row.around[0][1]},
+        after{row.slot + 1, row.around[1][2], row.around[2][1]} {}
 
-/** The constants of the level set's scheme. */
-struct CurvatureFlow {
-  std::array<float, 3> inverseSpacing;
-  /** Added in quadrature to the gradient, which keeps the diffusivity of flat regions finite. */
-  float softening;
-  float lengthWeight;
-  float timeStep;
+  std::array<std::size_t, 3> before;
+  std::array<std::size_t, 3> after;
 };
 
 /**
@@ -87,11 +84,17 @@ struct Kernels {
   void (*Bilateral)(float* out, const float* value, const float* guide, ConstLines values, ConstLines guides,
                     ConstLines inside, const float* weights, Size count, float sharpness, Size n);
 
-  /** out = 1 / |grad phi| by forward differences within the mask, 0 outside. Returns the sum of |grad phi|. */
-  double (*Diffusivity)(float* out, const Stencil& phi, const Stencil& inside, const CurvatureFlow& flow, Size n);
-  /** One semi-implicit step of phi under its curvature and `force`, held within -1 to 1. */
-  void (*Evolve)(float* out, const Stencil& phi, const Stencil& diffusivity, const Stencil& inside, const float* force,
-                 const CurvatureFlow& flow, Size n);
+  /** The share of each of the level set's phases, 0 outside. */
+  void (*PhaseShares)(Lines out, const float* first, const float* second, const float* inside, Size n);
+  /**
+   * Sets the flow's diffusivities to lengthWeight / |grad phi| within the mask and 0 outside, and `moments` to those of
+   * the rows. Returns the total variation of both functions.
+   */
+  double (*MeasurePhases)(double* moments, std::array<const float*, 2> phi, const CurvatureFlow& flow,
+                          const CentredChannel* channels, Size count, Rows rows);
+  /** One semi-implicit step of both functions under their curvature and `force`, held within -1 to 1. */
+  void (*Evolve)(std::array<float*, 2> next, std::array<const float*, 2> phi, const CurvatureFlow& flow,
+                 const PhaseForce& force, const CentredChannel* channels, Size count, Rows rows);
 };
 
 /** The kernels for the best instruction set of this processor. */

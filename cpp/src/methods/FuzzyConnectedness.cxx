@@ -35,15 +35,16 @@ Field FindSeeds(const Scan& scan, const Mixture& mixture) {
   constexpr std::size_t kCounts = 7;
   Field seeds = scan.layout->MakeField();
   const Numbers tally = scan.Sum((classes + 1) * kCounts, [&](const Row& row, Scratch&, double* sums) {
-    const Stencil around = StencilOf(labels, row);
+    const Faces faces(row);
     for (std::size_t x = 0; x < row.length; ++x) {
+      const float* shifted = labels.Data() + x;
+      const float label = shifted[row.slot];
       std::size_t alike = 0;
       for (std::size_t axis = 0; axis < 3; ++axis) {
-        alike +=
-            (around.before[axis][x] == around.centre[x] ? 1 : 0) + (around.after[axis][x] == around.centre[x] ? 1 : 0);
+        alike += (shifted[faces.before[axis]] == label ? 1 : 0) + (shifted[faces.after[axis]] == label ? 1 : 0);
       }
       seeds.At(row)[x] = static_cast<float>(alike);
-      ++sums[static_cast<std::size_t>(around.centre[x]) * kCounts + alike];
+      ++sums[static_cast<std::size_t>(label) * kCounts + alike];
     }
   });
   std::vector<float> most(classes + 1);
@@ -85,13 +86,13 @@ Fields Affinities(const Scan& scan, const Gaussian& tissue, double objectWeight)
   const Gaussian difference({0}, {2 * tissue.Covariance()[0]});
   Fields affinities = scan.MakeFields(3);
   scan.Sweep([&](const Row& row, Scratch& scratch) {
-    const Stencil features = StencilOf(scan.channels[0], row);
-    const Stencil inside = StencilOf(*scan.inside, row);
+    const Faces faces(row);
+    const Field& features = scan.channels[0];
     float* term = scratch.Line();
     for (std::size_t axis = 0; axis < 3; ++axis) {
       float* affinity = affinities[axis].At(row);
       const auto add = [&](const Gaussian& expected, std::array<float, 2> blend, double weight) {
-        const std::array<const float*, 2> pair{features.centre, features.after[axis]};
+        const std::array<const float*, 2> pair{features.At(row), features.Data() + faces.after[axis]};
         simd.Combine(term, pair.data(), blend.data(), 2, 0, row.length);
         expected.Distance(simd, term, &term, -0.5, 0, row.length);
         simd.Exp(term, term, row.length);
@@ -99,8 +100,8 @@ Fields Affinities(const Scan& scan, const Gaussian& tissue, double objectWeight)
       };
       add(tissue, {0.5F, 0.5F}, objectWeight);
       add(difference, {1, -1}, 1 - objectWeight);
-      simd.Multiply(affinity, affinity, inside.centre, row.length);
-      simd.Multiply(affinity, affinity, inside.after[axis], row.length);
+      simd.Multiply(affinity, affinity, scan.Inside(row), row.length);
+      simd.Multiply(affinity, affinity, scan.inside->Data() + faces.after[axis], row.length);
     }
   });
   return affinities;
@@ -141,11 +142,11 @@ Field Connect(const Scan& scan, const Field& seeds, float label, const Fields& a
       }
       const Row& row = layout.rows[rowOfSlot[slot]];
       const std::size_t x = slot - row.slot;
-      const std::array<std::size_t, 3> before{slot - 1, row.around[1][0] + x, row.around[0][1] + x};
-      const std::array<std::size_t, 3> after{slot + 1, row.around[1][2] + x, row.around[2][1] + x};
+      const Faces faces(row);
       for (std::size_t axis = 0; axis < 3; ++axis) {
-        offer(before[axis], std::min(strength, affinities[axis].Data()[before[axis]]));
-        offer(after[axis], std::min(strength, affinities[axis].Data()[slot]));
+        const std::size_t before = faces.before[axis] + x;
+        offer(before, std::min(strength, affinities[axis].Data()[before]));
+        offer(faces.after[axis] + x, std::min(strength, affinities[axis].Data()[slot]));
       }
     }
     buckets[level].shrink_to_fit();

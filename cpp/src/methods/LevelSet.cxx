@@ -6,41 +6,55 @@
 
 #include "core/Finish.h"
 #include "core/Iterate.h"
-#include "core/Neighbourhood.h"
 #include "core/Require.h"
 #include "core/Sample.h"
 #include "itkMultiphaseLevelSetImageFilter.h"
+#include "models/Phases.h"
 #include "models/Start.h"
 
 namespace itk::tissueseg {
 
 namespace {
 
-/** Phase p lies inside function i if bit i of p is set. */
-constexpr std::size_t kPhases = 4;
 /** From dark to bright, each phase differs from the last in one function, so no voxel is walled off from its own. */
 constexpr std::array<std::size_t, kPhases> kPhaseOfRank{0, 1, 3, 2};
 constexpr double kEightBitSquared = 255.0 * 255.0;
 constexpr double kCylindersPerAxis = 8;
-constexpr float kSoftening = 1;
 /** The start's means are held until the energy changes by less than this share. */
 constexpr double kSettled = 0.05;
 
-/** The Heaviside function is the ramp (1 + phi) / 2, and phi is kept within -1 to 1. */
+/** Two grids of cylinders along z, one shifted against the other. */
+Fields Cylinders(const Scan& scan) {
+  const std::size_t width = scan.layout->extent[0];
+  const std::size_t height = scan.layout->extent[1];
+  const double pitchX = static_cast<double>(width) / kCylindersPerAxis;
+  const double pitchY = static_cast<double>(height) / kCylindersPerAxis;
+  const double radius = 0.35 * std::min(pitchX, pitchY);
+  Fields phi = scan.MakeFields(2);
+  std::vector<float> section(width * height);
+  for (std::size_t i = 0; i < 2; ++i) {
+    const auto toAxis = [shift = 0.25 * static_cast<double>(i)](std::size_t voxel, double pitch) {
+      const double position = (static_cast<double>(voxel) + 0.5) / pitch - shift;
+      return pitch * (position - std::floor(position) - 0.5);
+    };
+    for (std::size_t y = 0; y < height; ++y) {
+      const double dy = toAxis(y, pitchY);
+      for (std::size_t x = 0; x < width; ++x) {
+        const double dx = toAxis(x, pitchX);
+        section[y * width + x] = static_cast<float>(std::clamp(radius - std::sqrt(dx * dx + dy * dy), -1.0, 1.0));
+      }
+    }
+    scan.Sweep([&](const Row& row, Scratch&) {
+      std::copy_n(&section[row.position[1] * width + row.position[0]], row.length, phi[i].At(row));
+    });
+  }
+  return phi;
+}
+
 class LevelSetFit {
  public:
   LevelSetFit(Scan& scan, const LevelSetSettings& settings, bool hasBackground)
-      : m_Scan(scan),
-        m_Simd(scan.simd),
-        m_Settings(settings),
-        m_HasBackground(hasBackground),
-        m_DataWeight(settings.DataWeight * kEightBitSquared),
-        m_Flow{{}, kSoftening, static_cast<float>(settings.LengthWeight), static_cast<float>(settings.TimeStep)},
-        m_Next(scan.MakeFields(2)),
-        m_Diffusivity(scan.MakeFields(2)) {
-    for (std::size_t axis = 0; axis < 3; ++axis) {
-      m_Flow.inverseSpacing[axis] = static_cast<float>(FinestSpacing(*scan.layout) / scan.layout->spacing[axis]);
-    }
+      : m_Scan(scan), m_Simd(scan.simd), m_Settings(settings), m_HasBackground(hasBackground) {
     const std::size_t used = scan.ClassCount() + (m_HasBackground ? 1 : 0);
     Require(used <= kPhases, "two level sets make four phases, too few for ", scan.ClassCount(), " classes",
             m_HasBackground ? " and the background; give a mask or use at most 3" : "; use at most 4");
@@ -49,27 +63,46 @@ class LevelSetFit {
     } else {
       StartFromUser(used);
     }
-    // A phase that no class needs costs as much as the worst confusion of two classes.
-    for (std::size_t c = 0; c < scan.ChannelCount(); ++c) {
-      m_SpareCost += m_DataWeight * std::pow(scan.normalisations[c].high - scan.normalisations[c].low, 2);
-    }
   }
 
   Segmentation Run() {
     Segmentation result;
-    double previous = Measure();
-    result.converged = Iterate(m_Scan.execution, m_Settings, [&] {
-      Evolve();
-      const double energy = Measure();
-      const double change = std::abs(std::exchange(previous, energy) - energy) / std::max(energy, 1e-9);
-      const bool held = std::exchange(m_HoldMeans, m_HoldMeans && change >= kSettled);
-      return Step{energy, held ? std::numeric_limits<double>::infinity() : change};
-    });
+    result.converged = Evolve();
     Report(result);
     return Finish(m_Scan, std::move(result), ClassOrder::ByIntensity);
   }
 
  private:
+  bool Evolve() {
+    PhaseMeans means;
+    for (std::size_t k = 0; k < m_PhaseOfClass.size(); ++k) {
+      means[m_PhaseOfClass[k]] = m_Classes.classes[k].Mean();
+    }
+    const PhaseWeights weights{m_Settings.LengthWeight, m_Settings.AreaWeight, m_Settings.DataWeight * kEightBitSquared,
+                               m_Settings.TimeStep};
+    Phases phases(m_Scan, weights, std::move(m_Phi), std::move(means));
+    const auto measure = [&] {
+      const double energy = phases.Energy();
+      if (!m_HoldMeans) {
+        phases.UpdateMeans();
+      }
+      return energy;
+    };
+    double previous = measure();
+    const bool converged = Iterate(m_Scan.execution, m_Settings, [&] {
+      phases.Evolve();
+      const double energy = measure();
+      const double change = std::abs(std::exchange(previous, energy) - energy) / std::max(energy, 1e-9);
+      const bool held = std::exchange(m_HoldMeans, m_HoldMeans && change >= kSettled);
+      return Step{energy, held ? std::numeric_limits<double>::infinity() : change};
+    });
+    for (std::size_t k = 0; k < m_PhaseOfClass.size(); ++k) {
+      m_Classes.classes[k] = Gaussian(phases.Means()[m_PhaseOfClass[k]], m_Classes.classes[k].Covariance());
+    }
+    m_Phi = std::move(phases).TakeFunctions();
+    return converged;
+  }
+
   void StartFromCylinders(std::size_t used) {
     std::vector<Numbers> centres = InitialFeatures(m_Scan, m_Settings.InitialMeans);
     if (centres.empty()) {
@@ -80,28 +113,10 @@ class LevelSetFit {
       centres.emplace_back(m_Scan.ChannelCount(), 0.0);
     }
     std::sort(centres.begin(), centres.end());
-    m_Phases = NearestCentreClasses(m_Scan, centres);
+    m_Classes = NearestCentreClasses(m_Scan, centres);
     m_PhaseOfClass.assign(kPhaseOfRank.begin(), kPhaseOfRank.begin() + static_cast<std::ptrdiff_t>(used));
     m_HoldMeans = true;
-
-    m_Phi = m_Scan.MakeFields(2);
-    const double pitchX = static_cast<double>(m_Scan.layout->extent[0]) / kCylindersPerAxis;
-    const double pitchY = static_cast<double>(m_Scan.layout->extent[1]) / kCylindersPerAxis;
-    const double radius = 0.35 * std::min(pitchX, pitchY);
-    const auto toAxis = [](std::size_t voxel, double pitch, double shift) {
-      const double position = (static_cast<double>(voxel) + 0.5) / pitch - shift;
-      return pitch * (position - std::floor(position) - 0.5);
-    };
-    m_Scan.Sweep([&](const Row& row, Scratch&) {
-      for (std::size_t i = 0; i < 2; ++i) {
-        const double shift = 0.25 * static_cast<double>(i);
-        const double dy = toAxis(row.position[1], pitchY, shift);
-        for (std::size_t x = 0; x < row.length; ++x) {
-          const double dx = toAxis(row.position[0] + x, pitchX, shift);
-          m_Phi[i].At(row)[x] = static_cast<float>(std::clamp(radius - std::sqrt(dx * dx + dy * dy), -1.0, 1.0));
-        }
-      }
-    });
+    m_Phi = Cylinders(m_Scan);
   }
 
   /** The largest phases become the classes. */
@@ -117,7 +132,7 @@ class LevelSetFit {
                 "an initial level set has NaN values; replace them");
         m_Simd.Clamp(phi.At(row), phi.At(row), -1, 1, row.length);
       }
-      const Lines phases = Characteristics(row, scratch);
+      const Lines phases = PhaseShares(m_Scan, m_Phi, row, scratch);
       for (std::size_t p = 0; p < kPhases; ++p) {
         sums[p] += m_Simd.Dot(phases[p], m_Scan.Inside(row), row.length);
       }
@@ -128,93 +143,13 @@ class LevelSetFit {
     m_PhaseOfClass.resize(used);
     Require(sizes[m_PhaseOfClass.back()] >= 0.5, "the initial level sets make fewer than ", used,
             " phases; give two functions that are positive inside and negative outside different regions");
-    m_Phases.classes.assign(used, Gaussian::Spherical(Numbers(m_Scan.ChannelCount(), 0.5), 1));
-  }
-
-  /** Equation 10: each phase's share of the row's voxels. */
-  Lines Characteristics(const Row& row, Scratch& scratch) const {
-    const Lines phases = scratch.SeveralLines(kPhases);
-    const Lines first = scratch.SeveralLines(2);
-    float* second = scratch.Line();
-    m_Simd.Affine(first[0], m_Phi[0].At(row), -0.5F, 0.5F, row.length);
-    m_Simd.Affine(first[1], m_Phi[0].At(row), 0.5F, 0.5F, row.length);
-    for (std::size_t side = 0; side < 2; ++side) {
-      m_Simd.Affine(second, m_Phi[1].At(row), side == 0 ? -0.5F : 0.5F, 0.5F, row.length);
-      m_Simd.Multiply(second, second, m_Scan.Inside(row), row.length);
-      m_Simd.Multiply(phases[2 * side], first[0], second, row.length);
-      m_Simd.Multiply(phases[2 * side + 1], first[1], second, row.length);
-    }
-    return phases;
+    m_Classes.classes.assign(used, Gaussian::Spherical(Numbers(m_Scan.ChannelCount(), 0.5), 1));
   }
 
   Lines OfClasses(Lines phases, Scratch& scratch) const {
     float** lines = scratch.List(m_PhaseOfClass.size());
     std::transform(m_PhaseOfClass.begin(), m_PhaseOfClass.end(), lines, [&](std::size_t p) { return phases[p]; });
     return lines;
-  }
-
-  /** Returns the energy per voxel, then updates the means and the curvature's coefficients. */
-  double Measure() {
-    const std::size_t extraAt = m_Phases.MomentCount();
-    const Numbers totals = m_Scan.Sum(extraAt + 2, [&](const Row& row, Scratch& scratch, double* sums) {
-      const Lines shares = OfClasses(Characteristics(row, scratch), scratch);
-      m_Phases.Accumulate(m_Simd, sums, shares, scratch.At(m_Scan.channels, row), row.length);
-      for (std::size_t i = 0; i < 2; ++i) {
-        sums[extraAt] += m_Simd.Diffusivity(m_Diffusivity[i].At(row), StencilOf(m_Phi[i], row),
-                                            StencilOf(*m_Scan.inside, row), m_Flow, row.length);
-        sums[extraAt + 1] +=
-            m_Settings.AreaWeight == 0 ? 0 : m_Simd.Dot(m_Phi[i].At(row), m_Scan.Inside(row), row.length);
-      }
-    });
-    double energy = m_Settings.LengthWeight * totals[extraAt] / 2 +
-                    m_Settings.AreaWeight * (m_Scan.voxelCount + totals[extraAt + 1] / 2);
-    double spare = m_Scan.voxelCount;
-    const std::size_t channels = m_Scan.ChannelCount();
-    for (std::size_t k = 0; k < m_PhaseOfClass.size(); ++k) {
-      const double* moments = totals.data() + k * m_Phases.MomentsPerClass();
-      spare -= moments[0];
-      for (std::size_t c = 0; c < channels; ++c) {
-        energy += m_DataWeight * moments[1 + channels + c * (c + 3) / 2];
-      }
-    }
-    if (!m_HoldMeans) {
-      m_Phases.Update(m_Scan, totals.data());
-    }
-    return (energy + m_SpareCost * std::max(spare, 0.0)) / m_Scan.voxelCount;
-  }
-
-  /** Equation 12. The second function already sees the first one's new value, so the energy cannot rise. */
-  void Evolve() {
-    std::vector<Gaussian> centres;
-    centres.reserve(m_Phases.classes.size());
-    for (const Gaussian& phase : m_Phases.classes) {
-      centres.push_back(Gaussian::Spherical(phase.Mean(), 1));
-    }
-    m_Scan.Sweep([&](const Row& row, Scratch& scratch) {
-      const Lines costs = scratch.SeveralLines(kPhases);
-      for (std::size_t p = 0; p < kPhases; ++p) {
-        const std::size_t k = std::find(m_PhaseOfClass.begin(), m_PhaseOfClass.end(), p) - m_PhaseOfClass.begin();
-        if (k < centres.size()) {
-          centres[k].Distance(m_Simd, costs[p], scratch.At(m_Scan.channels, row), m_DataWeight, 0, row.length);
-        } else {
-          m_Simd.Fill(costs[p], static_cast<float>(m_SpareCost), row.length);
-        }
-      }
-      // What entering a function gains is linear in the other: base + coupling * other.
-      constexpr std::array<float, kPhases> kCoupling{-0.5F, 0.5F, 0.5F, -0.5F};
-      constexpr std::array<std::array<float, kPhases>, 2> kBase{
-          {{0.5F, -0.5F, 0.5F, -0.5F}, {0.5F, 0.5F, -0.5F, -0.5F}}};
-      float* coupling = scratch.Line();
-      float* force = scratch.Line();
-      m_Simd.Combine(coupling, costs, kCoupling.data(), kPhases, 0, row.length);
-      for (std::size_t i = 0; i < 2; ++i) {
-        m_Simd.Combine(force, costs, kBase[i].data(), kPhases, static_cast<float>(-m_Settings.AreaWeight), row.length);
-        m_Simd.AddProduct(force, coupling, i == 0 ? m_Phi[1].At(row) : m_Next[0].At(row), row.length);
-        m_Simd.Evolve(m_Next[i].At(row), StencilOf(m_Phi[i], row), StencilOf(m_Diffusivity[i], row),
-                      StencilOf(*m_Scan.inside, row), force, m_Flow, row.length);
-      }
-    });
-    std::swap(m_Phi, m_Next);
   }
 
   /**
@@ -225,7 +160,7 @@ class LevelSetFit {
     std::vector<std::size_t> ascending(shares.size());
     std::iota(ascending.begin(), ascending.end(), 0);
     std::stable_sort(ascending.begin(), ascending.end(), [this](std::size_t a, std::size_t b) {
-      return m_Phases.classes[a].Mean()[0] < m_Phases.classes[b].Mean()[0];
+      return m_Classes.classes[a].Mean()[0] < m_Classes.classes[b].Mean()[0];
     });
     const std::size_t background = ascending[0];
     const auto zero = static_cast<float>(m_Scan.ToFeature(0, 0));
@@ -255,23 +190,33 @@ class LevelSetFit {
     });
     const auto offset = static_cast<std::ptrdiff_t>(background);
     shares.erase(shares.begin() + offset);
-    m_Phases.classes.erase(m_Phases.classes.begin() + offset);
+    m_Classes.classes.erase(m_Classes.classes.begin() + offset);
   }
 
   void Report(Segmentation& result) {
     Fields shares = m_Scan.MakeFields(m_PhaseOfClass.size());
-    m_Scan.Sweep([&](const Row& row, Scratch& scratch) {
-      const Lines lines = OfClasses(Characteristics(row, scratch), scratch);
+    const Numbers moments = m_Scan.Sum(m_Classes.MomentCount(), [&](const Row& row, Scratch& scratch, double* sums) {
+      const Lines lines = OfClasses(PhaseShares(m_Scan, m_Phi, row, scratch), scratch);
+      m_Classes.Accumulate(m_Simd, sums, lines, scratch.At(m_Scan.channels, row), row.length);
+      // What lies in a spare phase is dealt to the classes in proportion.
+      constexpr float kTrace = 1e-12F;
+      constexpr std::array<float, kPhases> kOnes{1, 1, 1, 1};
+      float* scale = scratch.Line();
+      m_Simd.Combine(scale, lines, kOnes.data(), shares.size(), kTrace * static_cast<float>(shares.size()), row.length);
+      m_Simd.Divide(scale, m_Scan.Inside(row), scale, row.length);
       for (std::size_t k = 0; k < shares.size(); ++k) {
-        m_Simd.Log(lines[k], lines[k], 1e-12F, row.length);
+        m_Simd.Affine(lines[k], lines[k], 1, kTrace, row.length);
+        m_Simd.Multiply(shares[k].At(row), lines[k], scale, row.length);
       }
-      m_Simd.Softmax(scratch.At(shares, row), lines, shares.size(), m_Scan.Inside(row), nullptr, row.length);
     });
+    if (!m_HoldMeans) {
+      m_Classes.Update(m_Scan, moments.data());
+    }
     if (m_HasBackground) {
       result.extents["level_sets"] = std::make_shared<const Field>(m_Scan.Copy(*m_Scan.inside));
       RemoveBackground(shares);
     }
-    m_Phases.Report(m_Scan, result);
+    m_Classes.Report(m_Scan, result);
     result.model.erase("weights");
     result.maps["probabilities"] = std::move(shares);
     result.maps["level_sets"] = std::move(m_Phi);
@@ -281,15 +226,10 @@ class LevelSetFit {
   const Kernels& m_Simd;
   const LevelSetSettings& m_Settings;
   bool m_HasBackground;
-  double m_DataWeight;
-  double m_SpareCost{0};
-  CurvatureFlow m_Flow;
   bool m_HoldMeans{false};
-  Mixture m_Phases;
+  Mixture m_Classes;
   std::vector<std::size_t> m_PhaseOfClass;
   Fields m_Phi;
-  Fields m_Next;
-  Fields m_Diffusivity;
 };
 
 /** It is not where it is NaN, or 0 around a z-scored brain. The voxels with signal are then the mask. */

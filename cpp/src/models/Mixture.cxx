@@ -9,8 +9,6 @@ namespace itk::tissueseg {
 
 namespace {
 constexpr double kLogTwoPi = 1.8378770664093453;
-/** In voxels. */
-constexpr double kEmptyClass = 1e-3;
 /** Keeps the covariance of identical channels invertible. */
 constexpr double kRidge = 1e-5;
 }  // namespace

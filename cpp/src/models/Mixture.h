@@ -9,6 +9,9 @@
 
 namespace itk::tissueseg {
 
+/** In voxels. */
+constexpr double kEmptyClass = 1e-3;
+
 /** A normal distribution over a scan's features. */
 class Gaussian {
  public:
