@@ -17,11 +17,10 @@ bool IsPast(const Row& row, const Row& earlier) {
   return std::pair(row.position[2], row.position[1]) > std::pair(earlier.position[2] + 1, earlier.position[1]);
 }
 
-/** `partial` is one set of `count` sums after another. */
-Numbers AddInOrder(const Numbers& partial, std::size_t count) {
+Numbers AddInOrder(const std::vector<Numbers>& partial, std::size_t count) {
   Numbers total(count);
-  for (std::size_t start = 0; start < partial.size(); start += count) {
-    std::transform(total.begin(), total.end(), &partial[start], total.begin(), std::plus<>());
+  for (const Numbers& sums : partial) {
+    std::transform(sums.begin(), sums.end(), total.begin(), total.begin(), std::plus<>());
   }
   return total;
 }
@@ -69,16 +68,15 @@ void Domain::Sweep(const std::function<void(const Row&, Scratch&)>& visit) const
 }
 
 Numbers Domain::Sum(std::size_t count, const std::function<void(const Row&, Scratch&, double*)>& visit) const {
-  const std::size_t chunks = layout->chunks.size() - 1;
-  Numbers partial(chunks * count);
-  execution.ForEach(chunks, [&](std::size_t chunk) {
+  std::vector<Numbers> partial(layout->chunks.size() - 1);
+  execution.ForEach(partial.size(), [&](std::size_t chunk) {
     Scratch scratch(*layout);
     Numbers sums(count);
     for (std::size_t i = layout->chunks[chunk]; i < layout->chunks[chunk + 1]; ++i) {
       scratch.Reset();
       visit(layout->rows[i], scratch, sums.data());
     }
-    std::copy(sums.begin(), sums.end(), partial.data() + chunk * count);
+    partial[chunk] = std::move(sums);
   });
   return AddInOrder(partial, count);
 }
@@ -91,8 +89,8 @@ Numbers Domain::SumBehind(const std::function<void(Rows)>& lead, std::size_t cou
     return Rows{&rows[block * kRowsPerBlock], rows.data() + std::min((block + 1) * kRowsPerBlock, rows.size())};
   };
   // Each block has its own sums, so the slabs can depend on the thread count.
-  Numbers partial(blocks * count);
-  const auto sum = [&](std::size_t block) { follow(rowsOf(block), &partial[block * count]); };
+  std::vector<Numbers> partial(blocks, Numbers(count));
+  const auto sum = [&](std::size_t block) { follow(rowsOf(block), partial[block].data()); };
   const std::size_t slabs = std::min(kSlabsPerThread * execution.ThreadCount(), layout->chunks.size() - 1);
   const auto firstBlock = [&](std::size_t slab) { return slab * blocks / slabs; };
   std::vector<std::size_t> waiting(slabs);
