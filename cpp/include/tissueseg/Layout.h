@@ -4,7 +4,6 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <cstdlib>
 #include <memory>
 #include <type_traits>
 #include <vector>
@@ -65,17 +64,21 @@ class Field {
   Field() = default;
   explicit Field(std::size_t slots);
 
-  [[nodiscard]] float* Data() { return m_Values.get() + m_Skipped; }
-  [[nodiscard]] const float* Data() const { return m_Values.get() + m_Skipped; }
+  [[nodiscard]] float* Data() { return m_Values.get(); }
+  [[nodiscard]] const float* Data() const { return m_Values.get(); }
   [[nodiscard]] float* At(const Row& row) { return Data() + row.slot; }
   [[nodiscard]] const float* At(const Row& row) const { return Data() + row.slot; }
 
  private:
-  struct Free {
-    void operator()(float* values) const { std::free(values); }
+  /** Frees the block that the values lie in. */
+  struct Release {
+    void operator()(float*) const;
+
+    void* block;
+    /** 0 for a block from the heap. */
+    std::size_t mappedBytes;
   };
-  std::size_t m_Skipped{0};
-  std::unique_ptr<float, Free> m_Values;
+  std::unique_ptr<float, Release> m_Values{nullptr, Release{nullptr, 0}};
 };
 
 using Fields = std::vector<Field>;

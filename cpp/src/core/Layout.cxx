@@ -1,14 +1,8 @@
 #include "tissueseg/Layout.h"
 
 #include <algorithm>
-#include <atomic>
 #include <cmath>
 #include <limits>
-#include <new>
-
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
 
 namespace itk::tissueseg {
 
@@ -80,34 +74,7 @@ Span MaskedSpan(const std::uint8_t* line, Index length, Index stride) {
   return {begin, end};
 }
 
-/** Page faults on fresh memory cost as much as several sweeps; huge pages make them rare. */
-void PreferHugePages([[maybe_unused]] float* values, [[maybe_unused]] std::size_t bytes) {
-#ifdef MADV_HUGEPAGE
-  constexpr std::size_t kHugePage = std::size_t{1} << 21U;
-  void* start = values;
-  if (std::align(kHugePage, kHugePage, start, bytes) != nullptr) {
-    madvise(start, bytes / kHugePage * kHugePage, MADV_HUGEPAGE);
-  }
-#endif
-}
-
-/** Large blocks all start at one place in a page, so the same slot of every field would compete for one cache set. */
-std::size_t NextStagger() {
-  constexpr std::size_t kPage = 1024;
-  constexpr std::size_t kStep = 144;
-  static std::atomic<std::size_t> fields{0};
-  return fields++ * kStep % kPage;
-}
-
 }  // namespace
-
-Field::Field(std::size_t slots)
-    : m_Skipped(NextStagger()), m_Values(static_cast<float*>(std::calloc(m_Skipped + slots, sizeof(float)))) {
-  if (!m_Values) {
-    throw std::bad_alloc();
-  }
-  PreferHugePages(Data(), slots * sizeof(float));
-}
 
 Layout::Layout(const Grid& grid, const std::uint8_t* mask, Execution& execution) {
   const View view = NearestToLPS(grid);

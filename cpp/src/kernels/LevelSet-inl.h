@@ -51,7 +51,7 @@ inline void PhaseShares(Lines out, const float* first, const float* second, cons
 
 /** 1 + |grad phi|^2 by forward differences, each times its link. The 1 keeps the diffusivity of flat regions finite. */
 HWY_INLINE Vector SquaredGradient(const float* phi, Size slot, const Faces& faces, Vector linkX, Vector linkY,
-                               Vector linkZ) {
+                                  Vector linkZ) {
   const Vector centre = Get(phi + slot);
   const Vector dx = hn::Mul(hn::Sub(Get(phi + slot + 1), centre), linkX);
   const Vector dy = hn::Mul(hn::Sub(Get(phi + faces.after[1]), centre), linkY);
