@@ -79,7 +79,7 @@ def _rivals(two: dict[str, dict[str, Any]]) -> list[list[str]]:
         return measured["seconds"] / measured["iterations"] / measured["voxels"]
 
     fcm, level_set, chan_vese = (
-        measure(n, "brainweb-1mm", 2, 3) for n in ("plain FCM", "level-set, 50 iterations", "chan_vese")
+        measure(n, "brainweb-1mm", 2, 7) for n in ("plain FCM", "level-set, 50 iterations", "chan_vese")
     )
     ratios = {
         "`box-cox` against scikit-learn": two["scikit-learn"]["seconds"] / two["box-cox"]["seconds"],
@@ -87,7 +87,7 @@ def _rivals(two: dict[str, dict[str, Any]]) -> list[list[str]]:
         "`level-set` against scikit-image's 2D `chan_vese`, per voxel and iteration": per_update(chan_vese)
         / per_update(level_set),
     }
-    return [[name, f"{ratio:.0f}"] for name, ratio in ratios.items()]
+    return [[name, f"{ratio:.1f}"] for name, ratio in ratios.items()]
 
 
 def _plot(accuracy: dict[str, float], two: dict[str, dict[str, Any]], path: Path) -> None:

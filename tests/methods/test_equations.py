@@ -137,16 +137,26 @@ def test_fuzzy_clustering(method, metrics, extra, channels, p, alpha, beta, orde
         assert_allclose(np.array(result.bias_field)[:, case.mask], gains, atol=2e-4)
 
 
-@pytest.mark.parametrize("channels", [1, 2])
-def test_level_set(channels):
-    case = blobs(channels)
+@pytest.mark.parametrize(
+    ("classes", "volume"),
+    [
+        (4, {}),
+        (4, {"channels": 2}),
+        (3, {"channels": 3, "spacing": (1, 1, 1)}),
+        (2, {}),
+        (3, {"shape": (1, 70, 50)}),
+        pytest.param(4, {"shape": (24, 45, 50), "spacing": (1, 1, 1)}, id="several slabs"),
+    ],
+)
+def test_level_set(classes, volume):
+    case = blobs(**volume)
     random = np.random.default_rng(1)
     start = [(case.image[0] - level) / 20 + random.normal(0, 1, case.mask.shape) for level in (75, 120)]
     settings = {"length_weight": 4, "area_weight": 0.2, "data_weight": 0.005, "time_step": 2}
-    result, y = fit(case, method="level-set", classes=4, initial_level_sets=start, **settings, **EXACTLY)
+    result, y = fit(case, method="level-set", classes=classes, initial_level_sets=start, **settings, **EXACTLY)
     x = (255 * y.T / result.model["intensity_scale"]).T
     phi, energies = regions.level_set(
-        x, case.mask, case.spacing, start, mu=4, nu=0.2, weight=0.005, step=2, iterations=3
+        x, case.mask, case.spacing, start, mu=4, nu=0.2, weight=0.005, step=2, iterations=3, classes=classes
     )
     assert_allclose(stack(result.extras), phi, atol=2e-3)
     assert_allclose(result.history, energies, rtol=1e-4)

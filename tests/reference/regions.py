@@ -7,8 +7,11 @@ def shifted(array, axis, step):
     return np.roll(padded, -step, axis)[1:-1, 1:-1, 1:-1]
 
 
-def level_set(x, mask, spacing, phi, *, mu, nu, weight, step, iterations):
-    """Four phases. `x` runs to about 255. Returns both functions and the energy per voxel after each iteration."""
+def level_set(x, mask, spacing, phi, *, mu, nu, weight, step, iterations, classes=4):
+    """Four phases. `x` runs to about 255. Returns both functions and the energy per voxel after each iteration.
+
+    The smallest phases are left without a class, and cost the squared range of the intensities.
+    """
     h = np.array(spacing) / min(spacing)
     phi = [np.clip(p, -1, 1) for p in phi]
 
@@ -19,10 +22,13 @@ def level_set(x, mask, spacing, phi, *, mu, nu, weight, step, iterations):
     def gradient(p):
         return np.sqrt(1 + sum((shifted(mask, a, 1) * (shifted(p, a, 1) - p) / h[a]) ** 2 for a in range(3)))
 
+    spare = np.argsort(-phases().sum(axis=(1, 2, 3)))[classes:]
+    low, high = np.quantile(x[:, mask], [0.005, 0.995], axis=1, method="nearest")
     energies = []
     for _ in range(iterations):
-        means = [[np.average(channel, weights=chi) for channel in x] for chi in phases()]
+        means = [[np.average(channel, weights=chi + 1e-30) for channel in x] for chi in phases()]
         errors = np.array([weight * ((x.T - mean).T ** 2).sum(axis=0) for mean in means])
+        errors[spare] = weight * np.sum((high - low) ** 2)
         for i, (a, b, c, d) in enumerate(((0, 1, 2, 3), (0, 2, 1, 3))):
             other = (1 + phi[1 - i]) / 2
             force = (errors[a] - errors[b]) * (1 - other) + (errors[c] - errors[d]) * other - nu

@@ -10,7 +10,7 @@ namespace {
 
 /** Enough to repay a kernel's set-up, and few enough to stay in cache. */
 constexpr std::size_t kRowsPerBlock = 32;
-constexpr std::size_t kSlabsPerThread = 4;
+constexpr std::size_t kSlabsPerThread = 3;
 
 /** Whether `row` comes after every face neighbour of `earlier`. */
 bool IsPast(const Row& row, const Row& earlier) {
@@ -92,7 +92,10 @@ Numbers Domain::SumBehind(const std::function<void(Rows)>& lead, std::size_t cou
   std::vector<Numbers> partial(blocks, Numbers(count));
   const auto sum = [&](std::size_t block) { follow(rowsOf(block), partial[block].data()); };
   const std::size_t slabs = std::min(kSlabsPerThread * execution.ThreadCount(), layout->chunks.size() - 1);
-  const auto firstBlock = [&](std::size_t slab) { return slab * blocks / slabs; };
+  // The slabs get thinner, so that the threads finish together.
+  const auto firstBlock = [&](std::size_t slab) {
+    return blocks - blocks * (slabs - slab) * (slabs - slab) / (slabs * slabs);
+  };
   std::vector<std::size_t> waiting(slabs);
   execution.ForEach(slabs, [&](std::size_t slab) {
     std::size_t behind = firstBlock(slab);

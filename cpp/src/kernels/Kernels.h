@@ -91,10 +91,10 @@ struct Kernels {
    * the rows. Returns the total variation of both functions.
    */
   double (*MeasurePhases)(double* moments, std::array<const float*, 2> phi, const CurvatureFlow& flow,
-                          const CentredChannel* channels, Size count, Rows rows);
+                          const PhaseChannel* channels, Size count, Rows rows);
   /** One semi-implicit step of both functions under their curvature and `force`, held within -1 to 1. */
   void (*Evolve)(std::array<float*, 2> next, std::array<const float*, 2> phi, const CurvatureFlow& flow,
-                 const PhaseForce& force, const CentredChannel* channels, Size count, Rows rows);
+                 const PhaseForce& force, const PhaseChannel* channels, Size count, Rows rows);
 };
 
 /** The kernels for the best instruction set of this processor. */

@@ -59,10 +59,12 @@ HWY_INLINE Vector SquaredGradient(const float* phi, Size slot, const Faces& face
   return hn::MulAdd(dx, dx, hn::MulAdd(dy, dy, hn::MulAdd(dz, dz, All(1))));
 }
 
-HWY_INLINE void AddMoments(Vector share, Vector value, Vector square, Vector& mass, Vector& first, Vector& second) {
+HWY_INLINE void AddMoments(Vector share, Vector value, float mean, Vector& mass, Vector& first, Vector& second) {
+  const Vector error = hn::Sub(value, All(mean));
+  const Vector weighted = hn::Mul(share, error);
   mass = hn::Add(mass, share);
-  first = hn::MulAdd(share, value, first);
-  second = hn::MulAdd(share, square, second);
+  first = hn::Add(first, weighted);
+  second = hn::MulAdd(weighted, error, second);
 }
 
 HWY_INLINE void PutMoments(double* out, Vector mass, Vector first, Vector second) {
@@ -74,7 +76,7 @@ HWY_INLINE void PutMoments(double* out, Vector mass, Vector first, Vector second
 /** The roots and divisions of the diffusivities leave time for one channel's moments. */
 template <bool VWithDiffusivity, bool VIsotropic = false>
 double MeasureChannel(double* moments, std::array<const float*, 2> phi, const CurvatureFlow flow,
-                      const CentredChannel channel, Rows rows) {
+                      const PhaseChannel channel, Rows rows) {
   // Evolve runs a slice and a block or two further on, and would have to wait for these fields' memory.
   const Size end = rows.last[-1].slot + rows.last[-1].length;
   const Size lead =
@@ -89,8 +91,7 @@ double MeasureChannel(double* moments, std::array<const float*, 2> phi, const Cu
     const Size slot = row.slot;
     for (Size x = 0, n = row.length; x < n; x += Step()) {
       const Vector inside = Get(flow.inside + slot + x);
-      const Vector value = hn::Sub(Get(channel.features + slot + x), All(channel.centre));
-      const Vector square = hn::Mul(value, value);
+      const Vector value = Get(channel.features + slot + x);
       Vector neither, firstOnly, secondOnly, both;
       Split(Get(phi[0] + slot + x), Get(phi[1] + slot + x), inside, neither, firstOnly, secondOnly, both);
       if constexpr (VWithDiffusivity) {
@@ -111,10 +112,10 @@ double MeasureChannel(double* moments, std::array<const float*, 2> phi, const Cu
           hwy::Prefetch(flow.diffusivity[i] + lead + slot + x);
         }
       }
-      AddMoments(neither, value, square, mass0, first0, second0);
-      AddMoments(firstOnly, value, square, mass1, first1, second1);
-      AddMoments(secondOnly, value, square, mass2, first2, second2);
-      AddMoments(both, value, square, mass3, first3, second3);
+      AddMoments(neither, value, channel.means[0], mass0, first0, second0);
+      AddMoments(firstOnly, value, channel.means[1], mass1, first1, second1);
+      AddMoments(secondOnly, value, channel.means[2], mass2, first2, second2);
+      AddMoments(both, value, channel.means[3], mass3, first3, second3);
     }
   }
   PutMoments(moments, mass0, first0, second0);
@@ -125,7 +126,7 @@ double MeasureChannel(double* moments, std::array<const float*, 2> phi, const Cu
 }
 
 inline double MeasurePhases(double* moments, std::array<const float*, 2> phi, const CurvatureFlow& flow,
-                            const CentredChannel* channels, Size count, Rows rows) {
+                            const PhaseChannel* channels, Size count, Rows rows) {
   for (Size c = 1; c < count; ++c) {
     MeasureChannel<false>(moments + c * kPhases * kPhaseMoments, phi, flow, channels[c], rows);
   }
@@ -164,8 +165,8 @@ HWY_INLINE Vector Advance(const float* phi, const float* diffusivity, Size slot,
 
 template <bool VIsotropic>
 void EvolveRows(std::array<float*, 2> next, std::array<const float*, 2> phi, const CurvatureFlow flow,
-                const PhaseForce force, const CentredChannel* channels, Size count, Rows rows) {
-  const CentredChannel firstChannel = channels[0];
+                const PhaseForce force, const PhaseChannel* channels, Size count, Rows rows) {
+  const PhaseChannel firstChannel = channels[0];
   // The step is timeStep * delta(phi), with delta = 1 / (pi (1 + phi^2)); inertia is its inverse.
   constexpr float kPi = 3.14159265F;
   StepWeights weights{{}, kPi / flow.timeStep};
@@ -179,7 +180,7 @@ void EvolveRows(std::array<float*, 2> next, std::array<const float*, 2> phi, con
       Vector firstForce = All(force.constant[0]);
       Vector secondForce = All(force.constant[1]);
       Vector coupling = All(force.constant[2]);
-      const auto add = [&](const CentredChannel& channel) HWY_ATTR {
+      const auto add = [&](const PhaseChannel& channel) HWY_ATTR {
         const Vector value = hn::Sub(Get(channel.features + slot + x), All(channel.centre));
         firstForce = hn::MulAdd(hn::MulAdd(All(force.quadratic[0]), value, All(channel.linear[0])), value, firstForce);
         secondForce =
@@ -204,7 +205,7 @@ void EvolveRows(std::array<float*, 2> next, std::array<const float*, 2> phi, con
 }
 
 inline void Evolve(std::array<float*, 2> next, std::array<const float*, 2> phi, const CurvatureFlow& flow,
-                   const PhaseForce& force, const CentredChannel* channels, Size count, Rows rows) {
+                   const PhaseForce& force, const PhaseChannel* channels, Size count, Rows rows) {
   (IsIsotropic(flow) ? EvolveRows<true> : EvolveRows<false>)(next, phi, flow, force, channels, count, rows);
 }
 

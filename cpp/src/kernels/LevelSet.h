@@ -9,11 +9,13 @@ namespace itk::tissueseg {
 /** Phase p lies inside function i if bit i of p is set. */
 constexpr std::size_t kPhases = 4;
 
-/** A channel as the level set's kernels see it: v = feature - centre, which keeps single-precision sums accurate. */
-struct CentredChannel {
+/** A channel as the level set's kernels see it. */
+struct PhaseChannel {
   const float* features;
+  std::array<float, kPhases> means;
+  /** PhaseForce is a polynomial of v = feature - centre, as single precision is best near 0. */
   float centre;
-  /** The factors of v in the terms of PhaseForce. */
+  /** The factors of v in its terms. */
   std::array<float, 3> linear;
 };
 
@@ -36,7 +38,7 @@ struct CurvatureFlow {
   float timeStep;
 };
 
-/** For each channel and phase, the sums of the phase's share times 1, v and v^2. */
+/** For each channel and phase, the sums of the phase's share times 1, d and d^2, with d = feature - mean. */
 constexpr std::size_t kPhaseMoments = 3;
 
 }  // namespace itk::tissueseg

@@ -85,6 +85,7 @@ class LevelSetFit {
       const double energy = phases.Energy();
       if (!m_HoldMeans) {
         phases.UpdateMeans();
+        m_MeansMoved = true;
       }
       return energy;
     };
@@ -209,7 +210,7 @@ class LevelSetFit {
         m_Simd.Multiply(shares[k].At(row), lines[k], scale, row.length);
       }
     });
-    if (!m_HoldMeans) {
+    if (m_MeansMoved) {
       m_Classes.Update(m_Scan, moments.data());
     }
     if (m_HasBackground) {
@@ -227,6 +228,7 @@ class LevelSetFit {
   const LevelSetSettings& m_Settings;
   bool m_HasBackground;
   bool m_HoldMeans{false};
+  bool m_MeansMoved{false};
   Mixture m_Classes;
   std::vector<std::size_t> m_PhaseOfClass;
   Fields m_Phi;

@@ -1,6 +1,5 @@
 #include "models/Phases.h"
 
-#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -42,7 +41,7 @@ Phases::Phases(const Scan& scan, const PhaseWeights& weights, Fields phi, PhaseM
   m_Channels.reserve(scan.ChannelCount());
   for (std::size_t c = 0; c < scan.ChannelCount(); ++c) {
     const Normalisation& range = scan.normalisations[c];
-    m_Channels.push_back({scan.channels[c].Data(), static_cast<float>((range.low + range.high) / 2), {}});
+    m_Channels.push_back({scan.channels[c].Data(), {}, static_cast<float>((range.low + range.high) / 2), {}});
     // A spare phase costs as much as the worst confusion of two classes.
     m_SpareCost += weights.data * std::pow(range.high - range.low, 2);
   }
@@ -59,6 +58,11 @@ void Phases::Evolve() {
 }
 
 void Phases::Measure(const Fields& phi, const std::function<void(Rows)>& advance) {
+  for (std::size_t p = 0; p < kPhases; ++p) {
+    for (std::size_t c = 0; c < m_Means[p].size(); ++c) {
+      m_Channels[c].means[p] = static_cast<float>(m_Means[p][c]);
+    }
+  }
   m_Sums = m_Scan.SumBehind(advance, 1 + m_Channels.size() * kPhases * kPhaseMoments, [&](Rows rows, double* sums) {
     sums[0] = m_Scan.simd.MeasurePhases(sums + 1, {phi[0].Data(), phi[1].Data()}, m_Flow, m_Channels.data(),
                                         m_Channels.size(), rows);
@@ -101,7 +105,7 @@ void Phases::UpdateMeans() {
   for (std::size_t p = 0; p < kPhases; ++p) {
     for (std::size_t c = 0; c < m_Means[p].size(); ++c) {
       if (const double* moments = Moments(p, c); moments[0] >= kEmptyClass) {
-        m_Means[p][c] = m_Channels[c].centre + moments[1] / moments[0];
+        m_Means[p][c] = m_Channels[c].means[p] + moments[1] / moments[0];
       }
     }
   }
@@ -113,9 +117,7 @@ double Phases::Energy() const {
   for (std::size_t p = 0; p < kPhases; ++p) {
     energy += Moments(p, 0)[0] * (m_Weights.area * kFunctionsAround[p] + (m_Means[p].empty() ? m_SpareCost : 0));
     for (std::size_t c = 0; c < m_Means[p].size(); ++c) {
-      const double* moments = Moments(p, c);
-      const double mean = m_Means[p][c] - m_Channels[c].centre;
-      energy += m_Weights.data * std::max(moments[2] - 2 * mean * moments[1] + mean * mean * moments[0], 0.0);
+      energy += m_Weights.data * Moments(p, c)[2];
     }
   }
   return energy / m_Scan.voxelCount;

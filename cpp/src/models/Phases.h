@@ -33,7 +33,7 @@ class Phases {
   void Evolve();
   /** Moves each mean to that of its phase. An empty phase keeps its place. */
   void UpdateMeans();
-  /** Per voxel. */
+  /** Per voxel, with the means that the last step used. */
   [[nodiscard]] double Energy() const;
 
   [[nodiscard]] const PhaseMeans& Means() const { return m_Means; }
@@ -53,7 +53,7 @@ class Phases {
   Fields m_Next;
   Fields m_Diffusivity;
   CurvatureFlow m_Flow;
-  std::vector<CentredChannel> m_Channels;
+  std::vector<PhaseChannel> m_Channels;
   PhaseMeans m_Means;
   /** The total variation of both functions, then the moments. */
   Numbers m_Sums;
