@@ -45,6 +45,24 @@ def test_compare_writes_tables_plots_and_tests(cases, command, tmp_path):
     assert min(float(test["p_holm"]) for test in tests) == pytest.approx(6 * min(float(test["p"]) for test in tests))
 
 
+@pytest.mark.parametrize(
+    ("measure", "better", "worse"),
+    [
+        ("dice", [0.9, 0.9, 0.9], [0.8, 0.9, 0.9]),
+        ("hausdorff95", [1, 2, 1], [4, 2, 1]),
+        ("fpvf", [0.1, 0.1, 0.1], [1.2, 0.9, 1]),
+        ("volume_difference", [0.01, 0.02, 0.01], [-0.5, 0.4, 0.1]),
+    ],
+)
+def test_the_summary_puts_the_best_method_first(measure, better, worse):
+    scores = [
+        {"case": "a", "method": method, "tissue": tissue, measure: value}
+        for method, values in (("worse", worse), ("better", better))
+        for tissue, value in zip(("CSF", "GM", "WM"), values, strict=True)
+    ]
+    assert [row["method"] for row in evaluate.Comparison(scores, measure).summary] == ["better", "worse"]
+
+
 def test_a_method_that_fails_is_listed_and_the_rest_go_on(cases, command, tmp_path):
     status, _, errors = command(
         "compare", cases, "--cases", "b", "--images", "T1w,T1w", "--methods", "box-cox,gmm", "-o", tmp_path

@@ -37,6 +37,8 @@ _STEPS: dict[str, dict[str, Any]] = {
     "atlas": {"atlas": "mni152"},
     "postprocess": {"postprocess": True},
 }
+#: The measures that are best at 0. The others are best at 1.
+_ERRORS = ("poe", "pue", "fpvf", "fnvf", "volume_difference", "hausdorff95")
 OUTPUTS = ("scores.csv", "summary.csv", "wilcoxon.csv", "boxplots.png")
 
 
@@ -59,7 +61,7 @@ class Comparison:
 
     @property
     def summary(self) -> list[dict[str, Any]]:
-        """Each method's mean per tissue, from the highest overall mean to the lowest."""
+        """Each method's mean per tissue. Those that scored most cases come first, and among them the best."""
         rows: list[dict[str, Any]] = []
         for method in self._methods():
             values = {tissue: list(self._values(method, tissue).values()) for tissue in TISSUES}
@@ -70,7 +72,7 @@ class Comparison:
                 {"method": method, "cases": max(map(len, values.values())), **means}
                 | {"mean": float(np.mean(defined or math.nan)), "seconds": float(np.mean(seconds or math.nan))}
             )
-        return sorted(rows, key=lambda row: (-row["cases"], -np.nan_to_num(row["mean"])))
+        return sorted(rows, key=lambda row: (-row["cases"], self._shortfall(row)))
 
     @property
     def wilcoxon(self) -> list[dict[str, Any]]:
@@ -95,6 +97,12 @@ class Comparison:
         ]
         targets = [Path(directory, name) for name in OUTPUTS]
         return write_files(dict(zip(targets, contents, strict=True)), overwrite=overwrite)
+
+    def _shortfall(self, means: dict[str, Any]) -> float:
+        """Unsigned, so that too much of one tissue does not make up for too little of another."""
+        best = 0 if self.measure in _ERRORS else 1
+        gaps = [abs(means[tissue] - best) for tissue in TISSUES if not math.isnan(means[tissue])]
+        return float(np.mean(gaps or math.inf))
 
     def _methods(self) -> list[str]:
         return list(dict.fromkeys(row["method"] for row in self.scores))
