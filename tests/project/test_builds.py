@@ -24,7 +24,7 @@ def run(*line, **options):
 
 
 def build(source, folder, *definitions):
-    run("cmake", "-S", source, "-B", folder, "-G", "Ninja", *definitions)
+    run("cmake", "-S", source, "-B", folder, "-G", "Ninja", "-DCMAKE_UNITY_BUILD=ON", *definitions)
     run("cmake", "--build", folder, "--parallel", os.cpu_count())
     return folder
 
