@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The static checks. ./run lint provides the tools and the compile commands.
+# The static checks. ./run lint provides the tools.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
@@ -8,7 +8,11 @@ ruff format --check .
 mypy
 find cpp examples tests \( -name '*.h' -o -name '*.hxx' -o -name '*.cxx' \) -exec clang-format --dry-run --Werror {} +
 
-tidy=(clang-tidy --quiet -p build/python --extra-arg=-Wno-deprecated-declarations)
+# The real build joins files together, and clang-tidy needs the command of each.
+# shellcheck disable=SC2086
+cmake -S . -B build/lint -G Ninja -DTISSUESEG_PYTHON=ON -Dpybind11_DIR="$(python -m pybind11 --cmakedir)" \
+  -DPython_EXECUTABLE="$(command -v python)" ${CMAKE_ARGS:-} >/dev/null
+tidy=(clang-tidy --quiet -p build/lint --extra-arg=-Wno-deprecated-declarations)
 # Debian's ITK 5.2 was configured for GCC alone, and one of its headers stops any other compiler.
 for header in {/usr,.deps/usr}/include/ITK-5.2/itk_compiler_detection.h; do
   if [[ -e $header ]]; then
