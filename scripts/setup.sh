@@ -77,8 +77,6 @@ make_environment() {
     pip=$(find "$prefix/usr/share/python-wheels" /usr/share/python-wheels -name 'pip-*.whl' 2>/dev/null | sed -n 1p) || true
     "$venv/bin/python" "$pip/pip" install -q "$pip"
   fi
-  say "installing scikit-build-core, pybind11, cmake and ninja"
-  "$venv/bin/python" -m pip install -q scikit-build-core pybind11 cmake ninja
   echo "$root" >"$venv/made-in"
 }
 
@@ -93,6 +91,8 @@ build_package() {
   say "installing the Python packages for [$extras] and building what changed; the first time takes a few minutes"
   # Other extras stay installed, but their marks hold only for the sources that are now built.
   { grep -sLx "$sources" "$venv"/built-* || true; } | xargs -rd '\n' rm -f
+  # Without isolation, dependencies that come as source are built here too, and an older setuptools makes no wheels.
+  "$venv/bin/python" -m pip install -q scikit-build-core pybind11 cmake ninja 'setuptools>=70.1'
   "$venv/bin/python" -m pip install -q --no-build-isolation --config-settings=build-dir="$root/build/python" -e "$root[$extras]"
   echo "$sources" >"$venv/built-$extras"
 }
