@@ -1,5 +1,7 @@
 import csv
+import shutil
 
+import nibabel as nib
 import numpy as np
 import pytest
 from scipy import stats
@@ -73,6 +75,22 @@ def test_a_method_that_fails_is_listed_and_the_rest_go_on(cases, command, tmp_pa
         ("gmm", "1"),
         ("box-cox", "0"),
     ]
+
+
+@pytest.mark.parametrize("second", ["labels.nii", "labels.img"])
+def test_two_images_of_one_name_are_pointed_out(cases, command, tmp_path, second):
+    case = shutil.copytree(cases / "b", tmp_path / "cases" / "b")
+    arguments = ("compare", case.parent, "--methods", "threshold", "-o")
+    nib.save(nib.load(case / "labels.nii.gz"), case / second)
+    status, _, errors = command(*arguments, tmp_path / "both")
+    assert status == 0
+    assert "labels.nii.gz was read, not " in errors
+    assert f"{second}; keep one" in errors
+
+    (case / "labels.nii.gz").unlink()
+    status, _, errors = command(*arguments, tmp_path / "one")
+    assert status == 0
+    assert "was read" not in errors
 
 
 def test_the_idealised_methods_beat_their_automatic_forms():

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import fnmatch
 import itertools
 import math
 import os
@@ -18,11 +17,11 @@ from scipy import stats
 
 from tissueseg._errors import InputError, TissueSegWarning, require_choice, warn_all
 from tissueseg._filters import METHODS
-from tissueseg._io import names
 from tissueseg._io.output import write_files
 from tissueseg._io.tables import table_bytes
 from tissueseg._segment import segment
 from tissueseg._tissues import TISSUES
+from tissueseg.evaluate._cases import Case, find_cases
 from tissueseg.evaluate._idealised import idealised_fuzzy_connectedness, idealised_sulcal_csf, idealised_threshold
 from tissueseg.evaluate._measures import overlap, score
 
@@ -40,14 +39,6 @@ _STEPS: dict[str, dict[str, Any]] = {
 #: The measures that are best at 0. The others are best at 1.
 _ERRORS = ("poe", "pue", "fpvf", "fnvf", "volume_difference", "hausdorff95")
 OUTPUTS = ("scores.csv", "summary.csv", "wilcoxon.csv", "boxplots.png")
-
-
-@dataclass(frozen=True)
-class _Case:
-    name: str
-    images: list[Path]
-    truth: Path
-    mask: Path | None
 
 
 @dataclass(frozen=True)
@@ -125,23 +116,6 @@ class Comparison:
         }
 
 
-def _find_cases(folder: Path, pattern: str, images: Sequence[str], skipped: list[str]) -> list[_Case]:
-    if not folder.is_dir():
-        raise InputError(f"{folder} is not a folder; give one that holds a folder for each case")
-    cases = []
-    for case in sorted(path for path in folder.iterdir() if path.is_dir() and fnmatch.fnmatch(path.name, pattern)):
-        files = {names.stem(path): path for path in sorted(case.iterdir()) if names.extension(path)}
-        if missing := [stem for stem in (*images, "labels") if stem not in files]:
-            skipped.append(f"{case} was skipped, as it has no {' or '.join(missing)} image")
-        else:
-            cases.append(_Case(case.name, [files[stem] for stem in images], files["labels"], files.get("mask")))
-    if not cases:
-        raise InputError(
-            f"{folder} holds no case; give each a folder with {', '.join(images)}, labels and perhaps mask"
-        )
-    return cases
-
-
 def _check_method(name: str, sulcal_csf: str) -> None:
     method, *steps = name.split("+")
     require_choice("method", method, [*METHODS, *_IDEALISED])
@@ -151,7 +125,7 @@ def _check_method(name: str, sulcal_csf: str) -> None:
         raise InputError(f"{method} takes no further steps; drop them, or treat the sulcal CSF as 'idealised'")
 
 
-def _run(case: _Case, name: str, sulcal_csf: str, options: dict[str, Any]) -> tuple[Any, list[str]]:
+def _run(case: Case, name: str, sulcal_csf: str, options: dict[str, Any]) -> tuple[Any, list[str]]:
     method, *steps = name.split("+")
     if method in _IDEALISED:
         return _IDEALISED[method](case.images, case.truth, case.mask), []
@@ -161,7 +135,7 @@ def _run(case: _Case, name: str, sulcal_csf: str, options: dict[str, Any]) -> tu
     return result.labels, result.warnings
 
 
-def _rows(case: _Case, method: str, sulcal_csf: str, options: dict[str, Any]) -> list[dict[str, Any]]:
+def _rows(case: Case, method: str, sulcal_csf: str, options: dict[str, Any]) -> list[dict[str, Any]]:
     row = {"case": case.name, "method": method}
     try:
         with warnings.catch_warnings():
@@ -201,9 +175,9 @@ def compare(
     require_choice("label for sulcal CSF", sulcal_csf, ("csf", "gm", "idealised"))
     for method in methods or [""]:
         _check_method(method, sulcal_csf)
-    skipped: list[str] = []
-    jobs = list(itertools.product(_find_cases(Path(folder), cases, images, skipped), dict.fromkeys(methods)))
-    warn_all(skipped)
+    doubts: list[str] = []
+    jobs = list(itertools.product(find_cases(Path(folder), cases, images, doubts), dict.fromkeys(methods)))
+    warn_all(doubts)
     rows = []
     for done, (case, method) in enumerate(jobs, 1):
         rows += _rows(case, method, sulcal_csf, {"contrast": contrast, "threads": threads})
