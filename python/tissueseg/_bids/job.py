@@ -65,11 +65,12 @@ class Job:
         return all(path.is_file() for path in needed)
 
     def _segment(self) -> Segmentation:
-        keywords = self.keywords | {"threads": self.threads}
+        keywords: dict[str, Any] = self.keywords | {"threads": self.threads}
         try:
             return run(Request.of(self.entry.image, self.mask, **keywords))
         except WholeHeadError:
-            return run(Request.of(self.entry.image, None, **keywords | {"extract_brain": True}))
+            keywords["extract_brain"] = True
+            return run(Request.of(self.entry.image, None, **keywords))
 
     def run(self) -> list[str]:
         """Returns the warnings."""

@@ -18,7 +18,8 @@ from tissueseg._errors import InputError, TissueSegWarning
 class Parser(argparse.ArgumentParser):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         # An abbreviation that works today would break when a flag is added.
-        super().__init__(*arguments, **(options | {"allow_abbrev": False}))
+        options["allow_abbrev"] = False
+        super().__init__(*arguments, **options)
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: error: {printable(message)}; see {self.prog} --help\n")
