@@ -8,14 +8,11 @@ ruff format --check .
 mypy
 find cpp examples tests \( -name '*.h' -o -name '*.hxx' -o -name '*.cxx' \) -exec clang-format --dry-run --Werror {} +
 
-# Files are joined, so that ITK's headers are not checked again for each. Clang's analyser follows a joined file into
-# its parts only if the path holds "UnifiedSource".
-joined=build/UnifiedSource
+# The real build joins files together, and clang-tidy needs the command of each.
 # shellcheck disable=SC2086
-cmake -S . -B "$joined" -G Ninja -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=20 -DTISSUESEG_PYTHON=ON \
-  -Dpybind11_DIR="$(python -m pybind11 --cmakedir)" -DPython_EXECUTABLE="$(command -v python)" \
-  ${CMAKE_ARGS:-} >/dev/null
-tidy=(clang-tidy --quiet -p "$joined" --extra-arg=-Wno-deprecated-declarations)
+cmake -S . -B build/lint -G Ninja -DTISSUESEG_PYTHON=ON -Dpybind11_DIR="$(python -m pybind11 --cmakedir)" \
+  -DPython_EXECUTABLE="$(command -v python)" ${CMAKE_ARGS:-} >/dev/null
+tidy=(clang-tidy --quiet -p build/lint --extra-arg=-Wno-deprecated-declarations)
 # Debian's ITK 5.2 was configured for GCC alone, and one of its headers stops any other compiler.
 for header in {/usr,.deps/usr}/include/ITK-5.2/itk_compiler_detection.h; do
   if [[ -e $header ]]; then
@@ -23,7 +20,6 @@ for header in {/usr,.deps/usr}/include/ITK-5.2/itk_compiler_detection.h; do
     tidy+=("--extra-arg=-include$PWD/build/any_compiler.h")
   fi
 done
-python -c 'import json, sys; print(*(unit["file"] for unit in json.load(sys.stdin)), sep="\n")' \
-  <"$joined/compile_commands.json" | xargs -d '\n' -n 1 -P "$(nproc)" "${tidy[@]}" 2>&1 |
+find cpp -name '*.cxx' -print0 | xargs -0 -n 1 -P "$(nproc)" "${tidy[@]}" 2>&1 |
   { grep -v 'warnings generated' || true; }
 echo "lint: all checks passed"
