@@ -8,7 +8,7 @@ from pathlib import Path
 
 import torch
 
-from training.export import write_weights
+from training.export import read_for_training, write_weights
 from training.fit import fit
 from training.maps import load_map
 
@@ -25,6 +25,7 @@ def main() -> None:
     parser.add_argument("--maps", type=Path, default=data / "anatomy", help="the folder of label maps")
     parser.add_argument("--work", type=Path, default=_ROOT / "build/training", help="for the cache and the checkpoint")
     parser.add_argument("--output", type=Path, default=_ROOT / "cpp/src/anatomy/weights.bin")
+    parser.add_argument("--start-from", type=Path, metavar="WEIGHTS", help="train these further, not random ones")
     parser.add_argument("--steps", type=int, default=5400)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--threads", type=int, default=1, help="sums, and so the weights, depend on it")
@@ -36,7 +37,9 @@ def main() -> None:
     torch.set_num_threads(arguments.threads)
     maps = {path.name: load_map(path, arguments.work / "maps") for path in paths}
     held_out = [maps.pop(name) for name in _HELD_OUT]
-    network = fit(list(maps.values()), held_out, arguments.steps, arguments.seed, arguments.work / "checkpoint.pt")
+    start = read_for_training(arguments.start_from) if arguments.start_from else None
+    checkpoint = arguments.work / "checkpoint.pt"
+    network = fit(list(maps.values()), held_out, arguments.steps, arguments.seed, checkpoint, start)
     write_weights(network, arguments.output)
     print(f"wrote {arguments.output}")
 

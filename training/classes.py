@@ -13,15 +13,20 @@ class Structure(IntEnum):
     OUTSIDE = 0
     OUTER_CSF = auto()
     DURA_AND_VESSELS = auto()
-    LATERAL_VENTRICLES = auto()
-    MIDLINE_VENTRICLES = auto()
+    LATERAL_VENTRICLE = auto()
+    TEMPORAL_HORN = auto()
+    THIRD_VENTRICLE = auto()
+    FOURTH_VENTRICLE = auto()
     CORTEX = auto()
     WHITE_MATTER = auto()
     VENTRAL_DIENCEPHALON = auto()
     THALAMUS = auto()
-    STRIATUM = auto()
+    CAUDATE = auto()
+    PUTAMEN = auto()
     PALLIDUM = auto()
-    HIPPOCAMPUS_AMYGDALA = auto()
+    ACCUMBENS = auto()
+    HIPPOCAMPUS = auto()
+    AMYGDALA = auto()
     CEREBELLAR_GM = auto()
     CEREBELLAR_WM = auto()
     BRAINSTEM = auto()
@@ -54,7 +59,10 @@ class Material(IntEnum):
     ARTERY = auto()
     LATERAL_VENTRICLE = auto()
     CHOROID_PLEXUS = auto()
-    MIDLINE_VENTRICLE = auto()
+    TEMPORAL_HORN = auto()
+    TEMPORAL_PLEXUS = auto()
+    THIRD_VENTRICLE = auto()
+    FOURTH_VENTRICLE = auto()
     CORTEX = auto()
     WHITE_MATTER = auto()
     VENTRAL_DIENCEPHALON = auto()
@@ -62,32 +70,32 @@ class Material(IntEnum):
     CAUDATE = auto()
     PUTAMEN = auto()
     PALLIDUM = auto()
-    HIPPOCAMPUS_AMYGDALA = auto()
+    ACCUMBENS = auto()
+    HIPPOCAMPUS = auto()
+    AMYGDALA = auto()
     CEREBELLAR_GM = auto()
     CEREBELLAR_WM = auto()
     BRAINSTEM = auto()
     LESION = auto()
 
 
-_MATERIALS_OF = {
-    Structure.OUTER_CSF: (Material.CSF, Material.PIAL_CSF),
-    Structure.DURA_AND_VESSELS: (Material.DURA, Material.FALX, Material.SINUS, Material.ARTERY),
-    Structure.LATERAL_VENTRICLES: (Material.LATERAL_VENTRICLE, Material.CHOROID_PLEXUS),
-    Structure.MIDLINE_VENTRICLES: (Material.MIDLINE_VENTRICLE,),
-    Structure.CORTEX: (Material.CORTEX,),
-    Structure.WHITE_MATTER: (Material.WHITE_MATTER,),
-    Structure.VENTRAL_DIENCEPHALON: (Material.VENTRAL_DIENCEPHALON,),
-    Structure.THALAMUS: (Material.THALAMUS,),
-    Structure.STRIATUM: (Material.CAUDATE, Material.PUTAMEN),
-    Structure.PALLIDUM: (Material.PALLIDUM,),
-    Structure.HIPPOCAMPUS_AMYGDALA: (Material.HIPPOCAMPUS_AMYGDALA,),
-    Structure.CEREBELLAR_GM: (Material.CEREBELLAR_GM,),
-    Structure.CEREBELLAR_WM: (Material.CEREBELLAR_WM,),
-    Structure.BRAINSTEM: (Material.BRAINSTEM,),
-    Structure.LESION: (Material.LESION,),
+#: The seven small structures whose volumes are published most.
+NUCLEI = tuple(Material(each) for each in range(Material.THALAMUS, Material.AMYGDALA + 1))
+
+#: Every other material inside the skull has a structure of its own name.
+_PART_OF = {
+    Material.CSF: Structure.OUTER_CSF,
+    Material.PIAL_CSF: Structure.OUTER_CSF,
+    Material.DURA: Structure.DURA_AND_VESSELS,
+    Material.FALX: Structure.DURA_AND_VESSELS,
+    Material.SINUS: Structure.DURA_AND_VESSELS,
+    Material.ARTERY: Structure.DURA_AND_VESSELS,
+    Material.CHOROID_PLEXUS: Structure.LATERAL_VENTRICLE,
+    Material.TEMPORAL_PLEXUS: Structure.TEMPORAL_HORN,
 }
 
 #: Indexed by Material.
-STRUCTURE_OF = np.zeros(len(Material), np.uint8)
-for _structure, _materials in _MATERIALS_OF.items():
-    STRUCTURE_OF[list(_materials)] = _structure
+STRUCTURE_OF = np.array(
+    [Structure.OUTSIDE if each < Material.CSF else _PART_OF.get(each) or Structure[each.name] for each in Material],
+    np.uint8,
+)

@@ -14,6 +14,8 @@ from training.model import AnatomyNetwork
 
 #: From PyTorch's (out, in, x, y, z) to (z, y, x, in, out).
 _FILE_AXES = (4, 3, 2, 1, 0)
+#: The optimiser's rates suit weights that have grown this much from their first size.
+_GROWTH_IN_TRAINING = 4
 
 
 def _folded(layer: nn.Module) -> nn.Conv3d:
@@ -26,7 +28,7 @@ def _layers(network: AnatomyNetwork) -> list[nn.Conv3d]:
         level.widen, level.encode, level.decode = map(_folded, (level.widen, level.encode, level.decode))
     down = [layer for level in network.levels for layer in (level.widen, level.encode)]
     up = [layer for level in reversed(network.levels) for layer in (level.decode, level.narrow)]
-    return [network.stem, *down, *up, network.refine, network.head]
+    return [network.stem, *down, *up, network.midline, network.refine, network.head]
 
 
 def _parts(network: AnatomyNetwork) -> list[torch.Tensor]:
@@ -49,4 +51,24 @@ def read_weights(path: Path) -> AnatomyNetwork:
     values = torch.from_numpy(np.fromfile(path, "<f2").astype(np.float32))
     for part, stored in zip(parts, values.split([part.numel() for part in parts]), strict=True):
         part.copy_(stored.view(part.shape))
+    return network
+
+
+@torch.no_grad()
+def read_for_training(path: Path) -> AnatomyNetwork:
+    """The same function as the file holds, with its batch normalisation taken out of the weights again."""
+    stored, network = read_weights(path), AnatomyNetwork().eval()
+    for name, layer in stored.named_modules():
+        if not isinstance(layer, nn.Conv3d):
+            continue
+        target = network.get_submodule(name)
+        if isinstance(target, nn.Sequential):
+            convolution, normalisation = target
+            trained_size = _GROWTH_IN_TRAINING * (2 / layer.weight[0].numel()) ** 0.5
+            scales = layer.weight.flatten(1).square().mean(dim=1).sqrt().clamp(min=1e-4) / trained_size
+            convolution.weight.copy_(layer.weight / scales.view(-1, 1, 1, 1, 1))
+            normalisation.running_var.copy_(scales**-2 - normalisation.eps)
+            normalisation.bias.copy_(layer.bias)
+        else:
+            target.load_state_dict(layer.state_dict())
     return network

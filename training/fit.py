@@ -10,9 +10,9 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from training.classes import Structure
+from training.classes import NUCLEI, STRUCTURE_OF, Structure
 from training.contrasts import KINDS
-from training.generator import draw
+from training.generator import Sample, draw
 from training.maps import HeadMap
 from training.model import AnatomyNetwork, halved
 from training.optimiser import optimisers_for, set_rates
@@ -25,12 +25,25 @@ _COARSE_LOSS_STEPS = 6500
 #: From here on a patch is normalised as it will be in use, not by its own statistics.
 _FIXED_NORMALISATION_FROM = 2400
 #: The last steps take larger patches, so that the network unlearns its reliance on a patch's edge.
-_LARGE_PATCH_STEPS = 500
+_LARGE_PATCH_STEPS = 250
+#: A run that starts from trained weights skips the first stages above, and most of the coarse losses.
+_HEAD_START = 4000
+
+#: The nuclei are too small for the cross-entropy to care about.
+DICE_WEIGHTS = torch.ones(len(Structure)) / 16
+DICE_WEIGHTS[STRUCTURE_OF[list(NUCLEI)].tolist()] *= 3
 
 
-def _batch(samples: Sequence[tuple[np.ndarray, np.ndarray]]) -> tuple[Tensor, Tensor]:
-    images, shares = (torch.from_numpy(np.stack(each)) for each in zip(*samples, strict=True))
-    return images[:, None], shares
+def _batch(samples: Sequence[Sample]) -> tuple[Tensor, Tensor, Tensor]:
+    images, shares, leftness = (torch.from_numpy(np.stack(each)) for each in zip(*samples, strict=True))
+    return images[:, None], shares, leftness
+
+
+def _midline_loss(found: Tensor, leftness: Tensor, inside: Tensor) -> Tensor:
+    """Far from the midline only the sign matters."""
+    weights = inside * (1.15 - leftness**2)
+    errors = torch.nn.functional.smooth_l1_loss(found, leftness, reduction="none", beta=0.1)
+    return (weights * errors).mean()
 
 
 def _loss_and_gradient(logits: Tensor, shares: Tensor) -> tuple[float, Tensor]:
@@ -42,7 +55,7 @@ def _loss_and_gradient(logits: Tensor, shares: Tensor) -> tuple[float, Tensor]:
     share_products = shares.T @ shares
     sizes = (chances.T @ chances).diag() + share_products.diag() + 2
     # A structure that the patches barely touch has a Dice too noisy to learn from.
-    weights = (share_products.sum(dim=0) / 150).clamp(max=1) / len(Structure)
+    weights = (share_products.sum(dim=0) / 100).clamp(max=1) * DICE_WEIGHTS
     dice_loss = (weights * (1 - 2 * overlap / sizes)).sum()
 
     by_chance = chances * (4 * weights * overlap / sizes**2)
@@ -61,16 +74,18 @@ def _step(
     optimisers: list[torch.optim.Optimizer],
     images: Tensor,
     shares: Tensor,
+    leftness: Tensor,
     coarse_weight: float,
 ) -> float:
     network.zero_grad()
-    fine, *coarse = network(images)
+    fine, midline, *coarse = network(images)
     loss, gradient = _loss_and_gradient(fine.detach().flatten(0, 3), shares.flatten(0, 3))
-    coarse_loss = torch.zeros(())
-    for logits in coarse:
+    other_losses = _midline_loss(midline[..., 0], leftness, 1 - halved(shares[..., Structure.OUTSIDE]))
+    for logits in coarse if coarse_weight > 0 else ():
         shares = halved(shares)
-        coarse_loss = coarse_loss + torch.nn.functional.cross_entropy(logits.flatten(0, 3), shares.flatten(0, 3))
-    torch.autograd.backward([fine, coarse_weight * coarse_loss], [gradient.view(fine.shape), None])
+        coarse_loss = torch.nn.functional.cross_entropy(logits.flatten(0, 3), shares.flatten(0, 3))
+        other_losses = other_losses + coarse_weight * coarse_loss
+    torch.autograd.backward([fine, other_losses], [gradient.view(fine.shape), None])
     torch.nn.utils.clip_grad_norm_(network.parameters(), 3.0)
     for optimiser in optimisers:
         optimiser.step()
@@ -84,7 +99,8 @@ def validate(network: AnatomyNetwork, held_out: Sequence[HeadMap]) -> dict[str, 
     confusion = torch.zeros(len(Structure) ** 2)
     for number, head in enumerate(held_out):
         for index, kind in enumerate(KINDS):
-            images, shares = _batch([draw(np.random.default_rng([number, index]), head, 64, kind)])
+            rng = np.random.default_rng([number, index])
+            images, shares, _ = _batch([draw(rng, head, 48, kind, on_nuclei=deep) for deep in (False, True)])
             pairs = shares.argmax(dim=-1) * len(Structure) + network(images)[0].argmax(dim=-1)
             confusion += pairs.flatten().bincount(minlength=len(confusion))
     confusion = confusion.view(len(Structure), -1)
@@ -94,11 +110,17 @@ def validate(network: AnatomyNetwork, held_out: Sequence[HeadMap]) -> dict[str, 
 
 
 def fit(
-    heads: Sequence[HeadMap], held_out: Sequence[HeadMap], steps: int, seed: int, checkpoint: Path
+    heads: Sequence[HeadMap],
+    held_out: Sequence[HeadMap],
+    steps: int,
+    seed: int,
+    checkpoint: Path,
+    start: AnatomyNetwork | None = None,
 ) -> AnatomyNetwork:
     """Trains, or goes on from the checkpoint, and returns the state that did best on the held-out maps."""
     torch.manual_seed(seed)
-    network = AnatomyNetwork().to(memory_format=torch.channels_last_3d)
+    network = (start or AnatomyNetwork()).to(memory_format=torch.channels_last_3d)
+    head_start = _HEAD_START if start else 0
     optimisers = optimisers_for(network)
     state = {"recipe": (steps, seed), "step": 0, "best_score": -1.0}
     if checkpoint.exists():
@@ -116,12 +138,17 @@ def fit(
         rng = np.random.default_rng([seed, step, 0])
         side = 64 if done >= steps - _LARGE_PATCH_STEPS else 48
         set_rates(optimisers, done, steps)
-        network.train(done < _FIXED_NORMALISATION_FROM)
-        variety = min(1.0, 0.15 + done / _WIDENING_STEPS)
+        age = head_start + done
+        network.train(age < _FIXED_NORMALISATION_FROM)
+        variety = min(1.0, 0.15 + age / _WIDENING_STEPS)
         kinds = [None if rng.random() < variety else "MPRAGE" for _ in range(2)]
-        samples = [draw(rng, heads[rng.integers(len(heads))], side, kind, variety) for kind in kinds]
+        # One patch of each pair shows all the nuclei, and mostly well enough to learn their borders from.
+        samples = [
+            draw(rng, heads[rng.integers(len(heads))], side, kinds[0], variety),
+            draw(rng, heads[rng.integers(len(heads))], side, kinds[1], 0.6 * variety, on_nuclei=True),
+        ]
         losses.append(
-            _step(network, optimisers, *_batch(samples), coarse_weight=0.5 * max(0, 1 - done / _COARSE_LOSS_STEPS) ** 2)
+            _step(network, optimisers, *_batch(samples), coarse_weight=0.5 * max(0, 1 - age / _COARSE_LOSS_STEPS) ** 2)
         )
 
         if step in validations:

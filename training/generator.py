@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.random import Generator
 
@@ -10,7 +12,31 @@ from training.anatomy import Anatomy, lifeless_patch, random_mass, vary, warped_
 from training.classes import STRUCTURE_OF, Material, Structure
 from training.contrasts import Contrast, random_contrast
 from training.fields import blotches, direction, look_up, ramp
-from training.maps import STEPS_PER_MM, HeadMap
+from training.maps import STEPS_PER_MM, WHOLE_SHARE, HeadMap
+from training.model import MIDLINE_REACH
+
+
+class Sample(NamedTuple):
+    #: The network's input, on cells of 2 mm.
+    image: np.ndarray
+    #: Of each structure in each cell, on a last axis.
+    shares: np.ndarray
+    #: On cells of 4 mm: tanh of the distance from the midline over MIDLINE_REACH, positive on the left.
+    leftness: np.ndarray
+
+
+def _painted(rng: Generator, head: Anatomy, contrast: Contrast) -> np.ndarray:
+    image = look_up(contrast.levels, head.material)
+    grey, white = contrast.levels[[Material.CORTEX, Material.WHITE_MATTER]]
+    image += head.greyer * np.float32(rng.uniform(0.1, 0.9) * (grey - white) / WHOLE_SHARE) * _is_solid(head)
+    image += head.whiter * np.float32(rng.uniform(0.3, 1.1) / WHOLE_SHARE) * (white - image) * _is_solid(head)
+    # The hippocampus is rolled up with sheets of white matter, and fluid.
+    layers = blotches(rng, head.side, 1.0) * np.float32(rng.uniform(0, 0.35) * (white - grey))
+    return image + layers * (head.material == np.int8(Material.HIPPOCAMPUS))
+
+
+def _is_solid(head: Anatomy) -> np.ndarray:
+    return head.material >= np.int8(Material.CORTEX)
 
 
 def _with_tumour(rng: Generator, head: Anatomy, image: np.ndarray) -> np.ndarray:
@@ -64,12 +90,18 @@ def _field_of_view(rng: Generator, side: int) -> np.ndarray:
 
 
 def _shares(structures: np.ndarray) -> np.ndarray:
-    """Counts the eight 1 mm voxels in each 2 mm voxel, four bits to a structure."""
-    counts = np.uint64(1) << 4 * structures
-    counts = counts[0::2] + counts[1::2]
-    counts = counts[:, 0::2] + counts[:, 1::2]
-    pairs = (counts[:, :, 0::2] + counts[:, :, 1::2]).astype("<u8")[..., None].view(np.uint8)
-    return np.stack([pairs & 15, pairs >> 4], axis=-1).reshape(*pairs.shape[:3], -1) / np.float32(8)
+    """Counts the eight 1 mm voxels in each 2 mm voxel."""
+    side = len(structures) // 2
+    counts = np.zeros(side**3 * len(Structure), np.uint8)
+    firsts = np.arange(0, len(counts), len(Structure))
+    for x, y, z in np.ndindex(2, 2, 2):
+        counts[firsts + structures[x::2, y::2, z::2].ravel()] += 1
+    return counts.reshape(side, side, side, -1) * np.float32(1 / 8)
+
+
+def _leftness(head: Anatomy) -> np.ndarray:
+    middle = head.from_midline[1::4, 1::4, 1::4].astype(np.float32) + head.from_midline[2::4, 2::4, 2::4]
+    return np.tanh(middle / np.float32(2 * STEPS_PER_MM * MIDLINE_REACH))
 
 
 def _scan(
@@ -81,12 +113,17 @@ def _scan(
     harshness: float,
 ) -> np.ndarray:
     acquire = scanner.Acquisition.random(rng, len(ideal), harshness)
+    if contrast.void is None and rng.random() < 0.08:
+        # A threshold that is meant for the air also takes the bone, and dark fluid.
+        floor = rng.uniform(0.3, 0.7) * contrast.levels[[Material.CORTEX, Material.WHITE_MATTER]].min()
+        above = ideal > np.float32(floor) * (1 + np.float32(0.2) * blotches(rng, len(ideal), 0.4))
+        kept = above if kept is None else kept & above
     image = acquire(ideal if kept is None else ideal * kept)
     if contrast.void is None:
         image = scanner.with_artefacts(rng, image * scanner.shading(rng, len(image)) ** harshness)
     else:
         void = (material == np.int8(Material.AIR)) | (material == np.int8(Material.BONE))
-        noise = np.float32(contrast.void) + np.float32(rng.uniform(0.05, 0.4)) * blotches(rng, len(image), 0.4)
+        noise = np.float32(contrast.void) + np.float32(contrast.void_noise) * blotches(rng, len(image), 0.4)
         if rng.random() < 0.85:
             image = image + acquire(void if kept is None else void & kept) * noise.clip(0, 1.3)
     noisy = scanner.with_noise(rng, image, contrast.grey_to_white)
@@ -97,25 +134,31 @@ def _scan(
 
 
 def draw(
-    rng: Generator, head_map: HeadMap, side: int, kind: str | None = None, harshness: float = 1.0
-) -> tuple[np.ndarray, np.ndarray]:
-    """The network's input, a cube of `side` voxels of 2 mm, and its target, with the structures on a last axis.
+    rng: Generator,
+    head_map: HeadMap,
+    side: int,
+    kind: str | None = None,
+    harshness: float = 1.0,
+    on_nuclei: bool = False,
+) -> Sample:
+    """A cube of `side` voxels of 2 mm, anywhere in the head or around its deep structures.
 
     A `harshness` below 1 makes thick slices, crops and wrong scaling rarer or milder.
     """
     contrast = random_contrast(rng, kind)
     kept = None
-    if rng.random() < 0.03 * harshness:
+    if rng.random() < 0.07 * harshness and not on_nuclei:
         material = lifeless_patch(rng, 2 * side)
         structures = np.zeros(material.shape, np.uint8)
         ideal = look_up(contrast.levels, material)
+        leftness = np.zeros((side // 2,) * 3, np.float32)
     else:
         stripped = rng.random() < 0.32
-        head = warped_patch(rng, head_map, 2 * side, brain_only=stripped)
+        head = warped_patch(rng, head_map, 2 * side, brain_only=stripped, on_nuclei=on_nuclei)
         vary(rng, head)
-        material = head.material
+        material, leftness = head.material, _leftness(head)
         structures = look_up(STRUCTURE_OF, material)
-        ideal = _with_texture(rng, look_up(contrast.levels, material), structures == 0, contrast)
+        ideal = _with_texture(rng, _painted(rng, head, contrast), structures == 0, contrast)
         if rng.random() < 0.07:
             ideal = _with_tumour(rng, head, ideal)
         if stripped or rng.random() < 0.12:
@@ -125,4 +168,5 @@ def draw(
     seen = _field_of_view(rng, side) if rng.random() < harshness else np.ones((side,) * 3, bool)
     shares = _shares(structures)
     shares[~seen] = np.eye(len(Structure))[Structure.OUTSIDE]
-    return scanner.network_input(rng, _scan(rng, ideal, material, kept, contrast, harshness) * seen, harshness), shares
+    image = _scan(rng, ideal, material, kept, contrast, harshness) * seen
+    return Sample(scanner.network_input(rng, image, harshness), shares, leftness)

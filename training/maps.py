@@ -9,7 +9,8 @@ import nibabel as nib
 import numpy as np
 from scipy import ndimage
 
-from training.classes import Material
+from training.classes import NUCLEI, Material
+from training.inner_detail import inner_detail
 
 _CODES = {
     Material.SKIN: (511,),
@@ -23,17 +24,22 @@ _CODES = {
     Material.OUTER_VEIN: (514,),
     Material.CORD: (512,),
     Material.CSF: (24, 72),
-    Material.LATERAL_VENTRICLE: (4, 43, 5, 44),
-    Material.CHOROID_PLEXUS: (136, 137, 163, 164),
-    Material.MIDLINE_VENTRICLE: (14, 15),
+    Material.LATERAL_VENTRICLE: (4, 43),
+    Material.CHOROID_PLEXUS: (136, 163),
+    Material.TEMPORAL_HORN: (5, 44),
+    Material.TEMPORAL_PLEXUS: (137, 164),
+    Material.THIRD_VENTRICLE: (14,),
+    Material.FOURTH_VENTRICLE: (15,),
     Material.CORTEX: (3, 42),
     Material.WHITE_MATTER: (2, 41),
     Material.VENTRAL_DIENCEPHALON: (28, 60, 85),
     Material.THALAMUS: (10, 49),
-    Material.CAUDATE: (11, 50, 26, 58),
+    Material.CAUDATE: (11, 50),
     Material.PUTAMEN: (12, 51, 30, 62),
     Material.PALLIDUM: (13, 52),
-    Material.HIPPOCAMPUS_AMYGDALA: (17, 53, 18, 54),
+    Material.ACCUMBENS: (26, 58),
+    Material.HIPPOCAMPUS: (17, 53),
+    Material.AMYGDALA: (18, 54),
     Material.CEREBELLAR_GM: (8, 47),
     Material.CEREBELLAR_WM: (7, 46),
     Material.BRAINSTEM: (16,),
@@ -41,21 +47,27 @@ _CODES = {
 }
 #: The falx and the tentorium run between these.
 _COMPARTMENTS = ((2, 3), (41, 42), (7, 8, 46, 47))
+_LEFT = (2, 3, 4, 5, 7, 8, 10, 11, 12, 13, 17, 18, 26, 28)
+_RIGHT = (41, 42, 43, 44, 46, 47, 49, 50, 51, 52, 53, 54, 58, 60)
 
 #: Distances are stored in bytes, in these steps per mm.
 STEPS_PER_MM = 4
+#: Shares are stored in bytes too.
+WHOLE_SHARE = 127
 
 
 @dataclass(frozen=True)
 class HeadMap:
     """A head at 1 mm, with axes that run to the left, the back and the top."""
 
-    #: Four signed bytes per voxel, so that one look-up fetches them all; see `Anatomy`.
+    #: Eight signed bytes per voxel, so that one look-up fetches them all; see `Anatomy`.
     packed: np.ndarray
     #: Voxels at which patches are centred.
     brain_points: np.ndarray
     deep_points: np.ndarray
     head_points: np.ndarray
+    #: The middle of the box around the nuclei.
+    centre: np.ndarray
 
 
 def _distance_to(region: np.ndarray) -> np.ndarray:
@@ -96,12 +108,22 @@ def _intracranial(material: np.ndarray) -> np.ndarray:
     return ~_largest_part(~_largest_part(smooth | (tissue & (distance < 2))))
 
 
+def _nearest_group(codes: np.ndarray, groups: tuple[tuple[int, ...], ...]) -> np.ndarray:
+    """Numbered from 1."""
+    group = np.zeros(codes.shape, np.uint8)
+    for number, members in enumerate(groups, 1):
+        group[np.isin(codes, members)] = number
+    return group[tuple(ndimage.distance_transform_edt(group == 0, return_distances=False, return_indices=True))]
+
+
+def _from_midline(codes: np.ndarray) -> np.ndarray:
+    """In mm, and positive on the left."""
+    left = _nearest_group(codes, (_LEFT, _RIGHT)) == 1
+    return (_distance_to(~left) - _distance_to(left)) / 2
+
+
 def _dural_folds(codes: np.ndarray) -> np.ndarray:
-    compartment = np.zeros(codes.shape, np.uint8)
-    for number, members in enumerate(_COMPARTMENTS, 1):
-        compartment[np.isin(codes, members)] = number
-    nearest = ndimage.distance_transform_edt(compartment == 0, return_distances=False, return_indices=True)
-    compartment = compartment[tuple(nearest)]
+    compartment = _nearest_group(codes, _COMPARTMENTS)
     return ndimage.maximum_filter(compartment, 2) != ndimage.minimum_filter(compartment, 2)
 
 
@@ -133,7 +155,7 @@ def _prepare(path: Path) -> np.ndarray:
     material = table[codes]
 
     inside = _intracranial(material)
-    to_ventricles = _distance_to(np.isin(material, (Material.LATERAL_VENTRICLE, Material.CHOROID_PLEXUS)))
+    to_ventricles = _distance_to((material >= Material.LATERAL_VENTRICLE) & (material <= Material.TEMPORAL_PLEXUS))
     _add_meninges(material, codes, inside, to_ventricles)
     orbit = _distance_to(ndimage.binary_dilation(material == Material.EYE_MUSCLE)) < 7
     material[orbit & (material == Material.MUSCLE)] = Material.ORBITAL_FAT
@@ -141,8 +163,12 @@ def _prepare(path: Path) -> np.ndarray:
     outer_air = _largest_part(ndimage.binary_erosion(material == Material.AIR, iterations=2, border_value=1))
     # Inside the skull, the depth below the skin gives way to the distance from the ventricles.
     depth = np.where(inside, to_ventricles, _distance_to(outer_air) - 2)
-    distances = (_distance_to(inside), _distance_to(material >= Material.LATERAL_VENTRICLE), depth)
-    stored = [np.clip(np.rint(distance * STEPS_PER_MM), -127, 127).astype(np.int8) for distance in distances]
+    from_midline = _from_midline(codes)
+    greyer, whiter, in_hippocampus = inner_detail(material, from_midline)
+    to_tissue = _distance_to(material >= Material.LATERAL_VENTRICLE)
+    steps = [STEPS_PER_MM * each for each in (_distance_to(inside), to_tissue, depth, from_midline, in_hippocampus)]
+    steps += [WHOLE_SHARE * greyer, WHOLE_SHARE * whiter]
+    stored = [np.clip(np.rint(each), -127, 127).astype(np.int8) for each in steps]
     return np.stack([material, *stored], axis=-1)
 
 
@@ -157,4 +183,6 @@ def load_map(path: Path, cache: Path) -> HeadMap:
     material = packed[::4, ::4, ::4, 0]
     deep = (material >= Material.VENTRAL_DIENCEPHALON) & (material != Material.CEREBELLAR_GM)
     regions = (material >= Material.CSF, deep, (material > Material.AIR) & (material < Material.CSF))
-    return HeadMap(packed, *(4 * np.argwhere(region) for region in regions))
+    nuclei = 4 * np.argwhere(np.isin(material, NUCLEI))
+    centre = (nuclei.min(axis=0) + nuclei.max(axis=0)) / 2
+    return HeadMap(packed, *(4 * np.argwhere(region) for region in regions), centre)

@@ -12,6 +12,8 @@ from training.classes import Structure
 
 #: Channels at 2, 4, 8 and 16 mm. Multiples of 16 fill every SIMD vector.
 WIDTHS = (16, 32, 48, 80)
+#: In mm. The network gives the distance from the midline through a tanh, which levels off beyond this.
+MIDLINE_REACH = 12
 
 
 def _box_mean(cubes: Tensor, radius: int) -> Tensor:
@@ -87,7 +89,7 @@ class Level(nn.Module):
         self.decode = _normalised(width, width)
         self.narrow = _convolution(width, finer, 1, gain=0.5)
         #: For training only: it gives the level a loss of its own.
-        self.head = _convolution(width, len(Structure), 1, gain=0.3)
+        self.head = _convolution(width, len(Structure), 1, gain=0)
 
 
 class AnatomyNetwork(nn.Module):
@@ -99,16 +101,20 @@ class AnatomyNetwork(nn.Module):
         self.levels = nn.ModuleList(Level(finer, width) for finer, width in itertools.pairwise(WIDTHS))
         self.refine = _convolution(WIDTHS[0], WIDTHS[0], 3)
         self.head = _convolution(WIDTHS[0], len(Structure), 1, gain=0.3)
+        self.midline = _convolution(WIDTHS[1], 1, 1, gain=0)
 
     def forward(self, image: Tensor) -> list[Tensor]:
-        """The structures' logits, on a last axis, at 2, 4, 8 and 16 mm. The image's sides are multiples of 8."""
+        """The structures' logits at 2 mm, the leftness at 4 mm, and then the logits at 4, 8 and 16 mm.
+
+        Each has its channels on a last axis. The image's sides are multiples of 8.
+        """
         features = self.stem(input_features(image)).relu_()
         skips, logits = [], []
         for level in self.levels:
             skips.append(features)
             features = level.encode(level.widen(_pooled(features)).relu_()).relu_()
         for level in reversed(self.levels):
-            features = level.decode(features).relu_()
-            logits.insert(0, _classified(level.head, features))
-            features = functional.interpolate(level.narrow(features), scale_factor=2).add_(skips.pop())
-        return [_classified(self.head, self.refine(features).relu_()), *logits]
+            decoded = level.decode(features).relu_()
+            logits.insert(0, _classified(level.head, decoded))
+            features = functional.interpolate(level.narrow(decoded), scale_factor=2).add_(skips.pop())
+        return [_classified(self.head, self.refine(features).relu_()), _classified(self.midline, decoded), *logits]

@@ -29,6 +29,8 @@ class Soap(torch.optim.Optimizer):
     @torch.no_grad()
     def step(self) -> None:
         for weight in self.param_groups[0]["params"]:
+            if weight.grad is None:
+                continue
             gradient, state = weight.grad.flatten(2), self.state[weight]
             if state:
                 # The rate follows the size that a weight starts with.

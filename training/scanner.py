@@ -57,8 +57,11 @@ def with_artefacts(rng: Generator, image: np.ndarray) -> np.ndarray:
     if rng.random() < 0.12:
         ghost = np.roll(image, rng.integers(3, len(image) // 2), rng.integers(3))
         image = image + np.float32(rng.uniform(0.02, 0.1)) * ghost
-    if rng.random() < 0.08:
-        gains = 1 + rng.normal(0, rng.uniform(0.02, 0.07), len(image)).astype(np.float32)
+    if rng.random() < 0.15:
+        # Interleaved slices alternate in gain, and each has an error of its own.
+        slices = ((np.arange(len(image)) + rng.uniform(0, 4)) / rng.uniform(1, 3.2)).astype(int)
+        errors = rng.normal(0, rng.uniform(0, 0.06), slices[-1] + 1)
+        gains = (1 + rng.uniform(0, 0.07) * (-1) ** slices + errors[slices]).astype(np.float32)
         image = image * np.moveaxis(gains[:, None, None], 0, rng.integers(3))
     return image
 
