@@ -66,6 +66,35 @@ std::array<double, 3> TissueLevels(const Anatomy& anatomy, const Array<float>& i
   return levels;
 }
 
+Array<float> FluidOf(const Anatomy& anatomy, const Array<float>& image) {
+  const std::vector<py::ssize_t> shape(image.shape(), image.shape() + image.ndim());
+  Array<float> outer(shape);
+  Array<float> ventricles(shape);
+  anatomy.FillProbability(outer.mutable_data(), BrainStructure::OuterCSF);
+  anatomy.FillProbability(ventricles.mutable_data(), BrainStructure::Ventricles);
+  return outer + ventricles;
+}
+
+std::vector<Cut> CutsOf(const Anatomy& anatomy, const Array<float>& image, const Mask& mask,
+                        const Array<std::uint8_t>& labels, unsigned int threads) {
+  std::vector<Cut> cuts;
+  Task::Run(threads, py::none(), [&](Execution& execution) {
+    cuts = anatomy.FindCuts(MakeSource(image.data()), PixelsOf(mask), labels.data(), execution);
+  });
+  return cuts;
+}
+
+py::tuple LandmarksOf(const Anatomy& anatomy) {
+  const std::vector<Landmark> landmarks = anatomy.Landmarks();
+  std::vector<std::array<double, 3>> places;
+  std::vector<double> millilitres;
+  for (const Landmark& landmark : landmarks) {
+    places.push_back(landmark.index);
+    millilitres.push_back(landmark.millilitres);
+  }
+  return py::make_tuple(places, millilitres);
+}
+
 Array<std::uint8_t> BySurface(const Array<float>& image, const Geometry& geometry, unsigned int threads) {
   const Grid grid = GridOf(*ViewAsImage(image, geometry));
   Array<std::uint8_t> brain = MaskLike(image);
@@ -75,7 +104,7 @@ Array<std::uint8_t> BySurface(const Array<float>& image, const Geometry& geometr
   return brain;
 }
 
-py::array RunNetworkOn(const Array<float>& image, unsigned int threads) {
+py::tuple RunNetworkOn(const Array<float>& image, unsigned int threads) {
   Extent size{};
   for (py::ssize_t axis = 0; axis < 3; ++axis) {
     size[axis] = static_cast<std::size_t>(image.shape(2 - axis));
@@ -86,14 +115,16 @@ py::array RunNetworkOn(const Array<float>& image, unsigned int threads) {
   Cube cube(size);
   std::copy_n(image.data(), image.size(), cube.values.begin());
   Array<float> probabilities(std::vector<std::size_t>{kNetworkClasses, size[2], size[1], size[0]});
+  Cube leftness;
   Task::Run(threads, py::none(), [&, out = probabilities.mutable_data()](Execution& execution) {
-    RunNetwork(cube, BlankEnds::Classified, execution, [&](std::size_t y, std::size_t z, const float* const* lines) {
+    leftness = RunNetwork(cube, BlankEnds::Classified, execution, [&](std::size_t y, std::size_t z, const float* const* lines) {
       for (std::size_t k = 0; k < kNetworkClasses; ++k) {
         std::copy_n(lines[k], size[0], out + k * cube.Count() + cube.Offset({0, y, z}));
       }
     });
   });
-  return probabilities.attr("transpose")(1, 2, 3, 0);
+  const std::vector<std::size_t> halved{leftness.size[2], leftness.size[1], leftness.size[0]};
+  return py::make_tuple(probabilities.attr("transpose")(1, 2, 3, 0), Array<float>(halved, leftness.values.data()));
 }
 
 }  // namespace
@@ -101,6 +132,8 @@ py::array RunNetworkOn(const Array<float>& image, unsigned int threads) {
 void RegisterAnatomy(py::module_& module) {
   const py::handle declined = py::register_local_exception<NoAnatomy>(module, "NoAnatomy");
   py::register_local_exception<NoBrainSeen>(module, "NoBrainSeen", declined);
+  py::class_<Cut>(module, "Cut").def_readonly("side", &Cut::side).def_readonly("millilitres", &Cut::millilitres);
+  module.def("describe_cuts", &DescribeCuts, py::arg("cuts"));
   py::class_<Anatomy>(module, "Anatomy")
       .def(py::init(&FindAnatomy), py::arg("image"), py::arg("mask"), py::arg("geometry"), py::arg("threads"),
            py::arg("observer"))
@@ -110,6 +143,9 @@ void RegisterAnatomy(py::module_& module) {
       .def_property_readonly("landmarks", [](const Anatomy& anatomy) { return anatomy.Findings().landmarks; })
       .def_property_readonly("indecision", [](const Anatomy& anatomy) { return anatomy.Findings().indecision; })
       .def("brain", &BrainOf, py::arg("image"), py::arg("threads"))
+      .def("fluid", &FluidOf, py::arg("image"))
+      .def("cuts", &CutsOf, py::arg("image"), py::arg("mask"), py::arg("labels"), py::arg("threads"))
+      .def("structure_centres", &LandmarksOf)
       .def("tissue_levels", &TissueLevels, py::arg("image"), py::arg("mask"), py::arg("threads"));
   module.def("extract_by_surface", &BySurface, py::arg("image"), py::arg("geometry"), py::arg("threads"));
   module.def("run_network", &RunNetworkOn, py::arg("image"), py::arg("threads"));

@@ -148,7 +148,8 @@ void RegisterFit(py::module_& module) {
       .def_property_readonly("converged", [](const Fit& fit) { return fit.result->converged; })
       .def_property_readonly("warnings", [](const Fit& fit) { return fit.result->warnings; })
       .def_property_readonly("class_sizes", [](const Fit& fit) { return fit.result->classSizes; })
-      .def_property_readonly("region_sizes", [](const Fit& fit) { return fit.result->regionSizes; })
+      .def_property_readonly("structure_sizes", [](const Fit& fit) { return fit.result->structureSizes; })
+      .def_property_readonly("lesion_count", [](const Fit& fit) { return fit.result->lesionCount; })
       .def_property_readonly("quality", [](const Fit& fit) { return fit.result->quality; })
       .def_property_readonly("model", &ModelOf)
       .def_property_readonly("maps", &MapsOf);

@@ -1,6 +1,7 @@
 #ifndef itkAutoTissueImageFilter_h
 #define itkAutoTissueImageFilter_h
 
+#include "itkBrainLabel.h"
 #include "itkBrainRegion.h"
 #include "itkTissueQuality.h"
 #include "tissueseg/MethodFilter.h"
@@ -54,7 +55,7 @@ class ITK_TEMPLATE_EXPORT AutoTissueImageFilter
     return this->GetMapOutput("fractions", index);
   }
 
-  /** After Update(): whether anatomy was used. Only then do the regions and the quality exist. */
+  /** After Update(): whether anatomy was used. Only then do the regions, the structures and the quality exist. */
   bool GetAnatomyUsed() const { return this->Fitted().quality.has_value(); }
   /** BrainRegion labels, each of which lies within its tissue's label. */
   Image<float, TInputImage::ImageDimension>* GetRegionOutput() { return this->GetMapOutput("regions", 0); }
@@ -62,6 +63,39 @@ class ITK_TEMPLATE_EXPORT AutoTissueImageFilter
   double GetRegionVolume(BrainRegion region) const {
     RequireAnatomy();
     return this->InMillilitres(this->Fitted().regionSizes).at(static_cast<std::size_t>(region) - 1);
+  }
+  /** BrainLabel labels, each of which lies within one region. */
+  Image<float, TInputImage::ImageDimension>* GetStructureOutput() { return this->GetMapOutput("structures", 0); }
+  /** In mL, from the fractions and the structures' probabilities. A region's structures add up to its volume. */
+  double GetStructureVolume(BrainLabel structure) const {
+    RequireAnatomy();
+    return this->InMillilitres(this->Fitted().structureSizes).at(static_cast<std::size_t>(structure));
+  }
+  /** In mL: all that was segmented. A mask or a stripped image that leaves out CSF makes it too small. */
+  double GetIntracranialVolume() const {
+    RequireAnatomy();
+    const std::vector<double> volumes = this->GetVolumes();
+    return volumes[0] + volumes[1] + volumes[2];
+  }
+  /** Left and right follow the image's direction. This is false where the head did not, so they may be swapped. */
+  bool GetSidesKnown() const {
+    RequireAnatomy();
+    return this->Fitted().sidesKnown;
+  }
+  /** In mL, and roughly: what the field of view, blank voxels or the mask cut off the brain. 0 for a whole brain. */
+  double GetMissingVolume() const {
+    RequireAnatomy();
+    return this->Fitted().missingMillilitres;
+  }
+  /** Whether a FLAIR channel measured the lesions. Otherwise BrainRegion::WMLesion is no measure of lesion load. */
+  bool GetLesionsMeasured() const { return this->Fitted().lesionCount.has_value(); }
+  /** These two exist only where the lesions were measured. */
+  Image<float, TInputImage::ImageDimension>* GetLesionProbabilityOutput() { return this->GetMapOutput("lesions", 0); }
+  std::size_t GetNumberOfLesions() const {
+    if (!GetLesionsMeasured()) {
+      itkExceptionMacro(<< "this fit had no FLAIR to measure lesions in; ask GetLesionsMeasured() first");
+    }
+    return this->Fitted().lesionCount.value_or(0);
   }
   TissueQuality GetQuality() const {
     RequireAnatomy();

@@ -30,6 +30,26 @@ class NoBrainSeen : public NoAnatomy {
   using NoAnatomy::NoAnatomy;
 };
 
+/** A place where brain is missing. */
+struct Cut {
+  /** Left, right, front, back, bottom or top. */
+  std::string side;
+  /** A rough figure. */
+  double millilitres;
+  /** In mm, for blank slices inside the brain; 0 where the brain ends. */
+  double gap;
+};
+
+/** The middle of a structure on one side of the brain. */
+struct Landmark {
+  /** In voxels, along the image's own axes. */
+  std::array<double, 3> index;
+  double millilitres;
+};
+
+/** A warning. */
+std::string DescribeCuts(const std::vector<Cut>& cuts);
+
 /** Where the structures of one human head or brain lie. */
 class Anatomy {
  public:
@@ -46,6 +66,16 @@ class Anatomy {
   /** The mean signal of CSF, cortex and cerebral white matter in any image on the same grid, to a common scale. */
   [[nodiscard]] std::array<double, 3> TissueLevels(const Source& image, const std::uint8_t* mask,
                                                    Execution& execution) const;
+
+  /**
+   * Where the tissue in `labels`, which are those of the three tissues, runs up to the image's edge, to blank voxels or
+   * to the edge of the user's `mask`, which may be null. The brainstem always leaves the brain, and does not count.
+   */
+  [[nodiscard]] std::vector<Cut> FindCuts(const Source& image, const std::uint8_t* mask, const std::uint8_t* labels,
+                                          Execution& execution) const;
+
+  /** Always the same structures in the same order, so that two heads' landmarks can be paired. */
+  [[nodiscard]] std::vector<Landmark> Landmarks() const;
 
   /** Whether the head lies another way up than the image's direction says. */
   [[nodiscard]] bool IsTurned() const;

@@ -8,6 +8,7 @@
 #include "itkImage.h"
 #include "itkImageToImageFilter.h"
 #include "tissueseg/Execution.h"
+#include "tissueseg/ImageGrid.h"
 
 namespace itk::tissueseg {
 
@@ -66,6 +67,18 @@ class FilterWithMaps : public ImageToImageFilter<TInputImage, TOutputImage> {
     m_ResultGeometry->CopyInformation(this->GetOutput());
     for (const auto& [key, map] : m_Maps) {
       Fill(map.first, map.second, *MapAt(key));
+    }
+  }
+
+  /** ITK's own check of the inputs' geometry throws a plain ExceptionObject. */
+  void VerifyInputInformation() const override {
+    try {
+      ImageToImageFilter<TInputImage, TOutputImage>::VerifyInputInformation();
+    } catch (const ExceptionObject& difference) {
+      WithITKErrors([&difference] {
+        throw InputError(std::string("the inputs lie on different grids; resample them onto the first one's. ") +
+                         difference.GetDescription());
+      });
     }
   }
 

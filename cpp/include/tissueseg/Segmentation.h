@@ -99,11 +99,23 @@ struct Segmentation {
   // With anatomy, one field each.
   /** BrainRegion labels. */
   Fields regions;
-  /** The region of the voxel's CSF, plus 16 times that of its grey matter, plus 256 times that of its white matter. */
-  Fields tissueRegions;
+  /** BrainLabel labels. */
+  Fields structures;
+  /** The structures of the voxel's CSF, grey and white matter, as the digits of a number in base 128, lowest first. */
+  Fields tissueStructures;
+  /** The probability of a lesion, where a FLAIR measured it. */
+  Fields lesions;
   Fields disagreement;
   /** In voxels, from the first BrainRegion on. */
   std::vector<double> regionSizes;
+  /** In voxels, by BrainLabel. */
+  std::vector<double> structureSizes;
+  /** Set where a FLAIR measured the lesions. */
+  std::optional<std::size_t> lesionCount;
+  /** False where the head lay another way up than the image's direction says. */
+  bool sidesKnown{true};
+  /** A rough figure for what is cut off the brain. */
+  double missingMillilitres{0};
   std::optional<TissueQuality> quality;
 
   Model model;

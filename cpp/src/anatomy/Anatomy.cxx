@@ -113,11 +113,7 @@ bool Anatomy::FillMask(std::uint8_t* out, const Source& image, Execution& execut
 }
 
 void Anatomy::FillProbability(float* out, BrainStructure structure) const {
-  ClassWeighting members{};
-  for (std::size_t k = 0; k < kNetworkClasses; ++k) {
-    members[k] = kStructureOfClass[k] == structure ? 1 : 0;
-  }
-  const Cube chances = m_Pass->Weighted(members);
+  const Cube chances = m_Pass->Sum(kClassesOfStructure.at(static_cast<std::size_t>(structure)));
   const View view = NearestToLPS(m_Grid);
   const Upsampling upsampling(view, m_Pass->lattice);
   std::vector<float> values(static_cast<std::size_t>(view.size[0]));
@@ -133,13 +129,45 @@ void Anatomy::FillProbability(float* out, BrainStructure structure) const {
   }
 }
 
+std::vector<Landmark> Anatomy::Landmarks() const {
+  const Lattice& lattice = m_Pass->lattice;
+  const ClassList classes = kDeepNuclei + ClassList{kHippocampus, kAmygdala, kLateralVentricle, kCerebellarWM};
+  std::vector<std::array<double, 4>> moments(2 * classes.size(), {0, 0, 0, 1e-9});
+  for (std::size_t i = 0; i < classes.size(); ++i) {
+    for (std::size_t cell = 0; cell < m_Pass->brain.Count(); ++cell) {
+      if (const double chance = m_Pass->Chance(classes[i], cell); chance > 0.1) {
+        std::array<double, 4>& sums = moments[2 * i + (m_Pass->leftness.values[cell] > 0 ? 0 : 1)];
+        const Extent at = m_Pass->brain.Position(cell);
+        for (std::size_t axis = 0; axis < 3; ++axis) {
+          sums[axis] += chance * static_cast<double>(at[axis]);
+        }
+        sums[3] += chance;
+      }
+    }
+  }
+  const View view = NearestToLPS(m_Grid);
+  const std::array<std::size_t, 3> strides{1, m_Grid.size[0], m_Grid.size[0] * m_Grid.size[1]};
+  std::vector<Landmark> landmarks;
+  for (const std::array<double, 4>& sums : moments) {
+    Landmark& landmark = landmarks.emplace_back(Landmark{{}, sums[3] * lattice.CellMillilitres()});
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      const double voxel =
+          (lattice.origin[axis] + (sums[axis] / sums[3] + 0.5) * lattice.spacing) / view.spacing[axis] - 0.5;
+      const auto stride = static_cast<std::size_t>(std::abs(view.stride[axis]));
+      const auto stored = static_cast<std::size_t>(std::find(strides.begin(), strides.end(), stride) - strides.begin());
+      landmark.index.at(stored) = view.stride[axis] > 0 ? voxel : static_cast<double>(view.size[axis] - 1) - voxel;
+    }
+  }
+  return landmarks;
+}
+
 std::array<double, 3> Anatomy::TissueLevels(const Source& image, const std::uint8_t* mask, Execution& execution) const {
   const Cube signal = Signal(m_Grid, image, mask).Resample(NearestToLPS(m_Grid), m_Pass->lattice, execution);
   std::array<double, 3> sums{};
   std::array<double, 3> masses{};
   for (std::size_t cell = 0; cell < signal.Count(); cell += 3) {
     const auto chance = [&](NetworkClass k) -> double { return m_Pass->Chance(k, cell); };
-    const std::array<double, 3> tissues{chance(kLateralVentricles) + 0.7 * chance(kOuterCSF), chance(kCortex),
+    const std::array<double, 3> tissues{chance(kLateralVentricle) + 0.7 * chance(kOuterCSF), chance(kCortex),
                                         chance(kWhiteMatter)};
     for (std::size_t k = 0; k < tissues.size(); ++k) {
       // Most cells hold two tissues. A high power leaves those that hold one.

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstddef>
+#include <vector>
 
 #include "itkBrainStructure.h"
 
@@ -13,15 +14,20 @@ enum NetworkClass : std::size_t {
   kOutside,
   kOuterCSF,
   kDuraAndVessels,
-  kLateralVentricles,
-  kMidlineVentricles,
+  kLateralVentricle,
+  kTemporalHorn,
+  kThirdVentricle,
+  kFourthVentricle,
   kCortex,
   kWhiteMatter,
   kVentralDiencephalon,
   kThalamus,
-  kStriatum,
+  kCaudate,
+  kPutamen,
   kPallidum,
-  kHippocampusAmygdala,
+  kAccumbens,
+  kHippocampus,
+  kAmygdala,
   kCerebellarGM,
   kCerebellarWM,
   kBrainstem,
@@ -29,14 +35,34 @@ enum NetworkClass : std::size_t {
   kNetworkClasses
 };
 
-/** By NetworkClass. */
-constexpr std::array<BrainStructure, kNetworkClasses> kStructureOfClass{
-    BrainStructure::Outside,      BrainStructure::OuterCSF,     BrainStructure::OuterCSF,
-    BrainStructure::Ventricles,   BrainStructure::Ventricles,   BrainStructure::CerebralCortex,
-    BrainStructure::CerebralWM,   BrainStructure::CerebralWM,   BrainStructure::DeepNuclei,
-    BrainStructure::DeepNuclei,   BrainStructure::DeepNuclei,   BrainStructure::HippocampusAmygdala,
-    BrainStructure::CerebellarGM, BrainStructure::CerebellarWM, BrainStructure::Brainstem,
-    BrainStructure::WMLesion};
+using ClassList = std::vector<std::size_t>;
+
+inline ClassList operator+(ClassList classes, const ClassList& more) {
+  classes.insert(classes.end(), more.begin(), more.end());
+  return classes;
+}
+
+inline const ClassList kVentricles{kLateralVentricle, kTemporalHorn, kThirdVentricle, kFourthVentricle};
+inline const ClassList kDeepNuclei{kThalamus, kCaudate, kPutamen, kPallidum, kAccumbens};
+/** The grey and the white matter that have their tissue's usual intensity. */
+inline const ClassList kUsualGrey{kCortex, kHippocampus, kAmygdala, kCerebellarGM};
+inline const ClassList kUsualWhite{kWhiteMatter, kCerebellarWM};
+inline const ClassList kGreyClasses = kUsualGrey + kDeepNuclei;
+inline const ClassList kWhiteClasses = kUsualWhite + ClassList{kVentralDiencephalon, kBrainstem, kLesion};
+
+/** By BrainStructure. */
+inline const std::array<ClassList, static_cast<std::size_t>(BrainStructure::WMLesion) + 1> kClassesOfStructure{
+    {{kOutside},
+     {kOuterCSF, kDuraAndVessels},
+     kVentricles,
+     {kCortex},
+     {kWhiteMatter, kVentralDiencephalon},
+     kDeepNuclei,
+     {kHippocampus, kAmygdala},
+     {kCerebellarGM},
+     {kCerebellarWM},
+     {kBrainstem},
+     {kLesion}}};
 
 }  // namespace itk::tissueseg
 

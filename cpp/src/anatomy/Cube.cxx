@@ -137,6 +137,31 @@ Cube BoxMean(const Cube& cube, std::size_t radius, Execution& execution) {
   return mean;
 }
 
+Cube Doubled(const Cube& cube) {
+  Cube doubled({2 * cube.size[0], 2 * cube.size[1], 2 * cube.size[2]});
+  // A small cell lies a quarter of the way from the large cell that holds it to the next.
+  const auto next = [&cube](std::size_t axis, std::size_t small) {
+    return std::min((std::max<std::size_t>(small + small % 2 * 2, 1) - 1) / 2, cube.size[axis] - 1);
+  };
+  std::vector<float> line(cube.size[0]);
+  for (std::size_t z = 0; z < doubled.size[2]; ++z) {
+    for (std::size_t y = 0; y < doubled.size[1]; ++y) {
+      const float* own = cube.Line(y / 2, z / 2);
+      const float* behind = cube.Line(next(1, y), z / 2);
+      const float* above = cube.Line(y / 2, next(2, z));
+      const float* across = cube.Line(next(1, y), next(2, z));
+      for (std::size_t x = 0; x < line.size(); ++x) {
+        line[x] = (9 * own[x] + 3 * (behind[x] + above[x]) + across[x]) / 16;
+      }
+      float* out = doubled.Line(y, z);
+      for (std::size_t x = 0; x < doubled.size[0]; ++x) {
+        out[x] = (3 * line[x / 2] + line[next(0, x)]) / 4;
+      }
+    }
+  }
+  return doubled;
+}
+
 Cube MainParts(const Cube& cube, float threshold) {
   Parts parts(cube, [threshold](float value) { return value > threshold; });
   const double least = kLeastPartShare * static_cast<double>(parts.LargestSize());

@@ -33,6 +33,9 @@ struct Cube {
 /** The mean over a box of 2 `radius` + 1 cells a side, as far as it lies in the cube. */
 Cube BoxMean(const Cube& cube, std::size_t radius, Execution& execution);
 
+/** On cells of half the size, by linear interpolation. */
+Cube Doubled(const Cube& cube);
+
 /** The cells above `threshold` in the largest connected parts, with all that they enclose, as 1 and 0. */
 Cube MainParts(const Cube& cube, float threshold);
 

@@ -76,6 +76,10 @@ class Upsampling {
     float upperShare;
   };
   [[nodiscard]] const Between& At(std::size_t axis, std::size_t voxel) const { return m_Axes[axis][voxel]; }
+  [[nodiscard]] std::size_t Nearest(std::size_t axis, std::size_t voxel) const {
+    const Between& between = At(axis, voxel);
+    return between.upperShare < 0.5F ? between.lower : between.upper;
+  }
 
  private:
   std::array<std::vector<Between>, 3> m_Axes;

@@ -30,23 +30,24 @@ Tensor::Tensor(const Extent& size, std::size_t channels)
 Layer::Layer(Kind kind, std::size_t inputs, std::size_t outputs, const std::uint16_t*& stored)
     : m_Kind(kind),
       m_Inputs(inputs),
-      m_Outputs(outputs),
+      m_Outputs((outputs + kBlock - 1) / kBlock * kBlock),
       m_Taps(kind == Kind::Spatial ? 3 : 1),
-      m_Weights(m_Taps * m_Taps * m_Taps * inputs * outputs) {
+      m_Weights(m_Taps * m_Taps * m_Taps * inputs * m_Outputs),
+      m_Biases(m_Outputs) {
   // The file runs over rows, taps along x, inputs and outputs.
   const std::size_t rows = m_Taps * m_Taps;
   for (std::size_t row = 0; row < rows; ++row) {
     for (std::size_t tap = 0; tap < m_Taps; ++tap) {
       for (std::size_t input = 0; input < inputs; ++input) {
-        for (std::size_t block = 0; block < outputs / kBlock; ++block) {
+        for (std::size_t block = 0; block < m_Outputs / kBlock; ++block) {
           const std::size_t place = ((block * rows + row) * inputs + input) * m_Taps + tap;
-          std::transform(stored, stored + kBlock, m_Weights.Data() + place * kBlock, FromHalf);
-          stored += kBlock;
+          const std::size_t count = std::min(kBlock, outputs - block * kBlock);
+          std::transform(stored, stored + count, m_Weights.Data() + place * kBlock, FromHalf);
+          stored += count;
         }
       }
     }
   }
-  m_Biases.resize(outputs);
   std::transform(stored, stored + outputs, m_Biases.begin(), FromHalf);
   stored += outputs;
 }
@@ -70,7 +71,7 @@ void Layer::ApplyToRow(float* out, std::size_t block, const Tensor& in, Cells ce
   Simd().Convolve(out, lines.data(), count, Block(block), cells.count);
 }
 
-void Layer::ApplyToLine(float* out, const float* in, std::size_t n) const { Simd().Convolve(out, &in, 1, Block(0), n); }
+void Layer::ApplyToLine(float* out, std::size_t block, const float* in, std::size_t n) const { Simd().Convolve(out, &in, 1, Block(block), n); }
 
 Tensor Layer::Apply(const Tensor& in, Execution& execution) const {
   Tensor out(in.Size(), m_Outputs);

@@ -54,15 +54,15 @@ class Layer {
     Pointwise
   };
 
-  /** Reads its half-precision weights and biases from `stored`, which it moves past them. */
+  /** Reads its half-precision weights and biases from `stored`, which it moves past them. Zeros fill the last block. */
   Layer(Kind kind, std::size_t inputs, std::size_t outputs, const std::uint16_t*& stored);
 
   [[nodiscard]] Tensor Apply(const Tensor& in, Execution& execution) const;
 
   /** One block of outputs for some cells of one row. */
   void ApplyToRow(float* out, std::size_t block, const Tensor& in, Cells cells, std::size_t y, std::size_t z) const;
-  /** For a pointwise layer with one block of inputs and of outputs. */
-  void ApplyToLine(float* out, const float* in, std::size_t n) const;
+  /** The same for a pointwise layer with one block of inputs. */
+  void ApplyToLine(float* out, std::size_t block, const float* in, std::size_t n) const;
 
  private:
   [[nodiscard]] Convolution Block(std::size_t block) const;

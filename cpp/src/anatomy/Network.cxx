@@ -12,8 +12,6 @@ namespace itk::tissueseg {
 
 namespace {
 
-static_assert(kNetworkClasses == kBlock);
-
 constexpr std::array<std::size_t, 4> kWidths{16, 32, 48, 80};
 constexpr std::size_t kDescents = kWidths.size() - 1;
 
@@ -30,6 +28,7 @@ std::vector<Layer> ReadLayers() {
     layers.emplace_back(Layer::Kind::Spatial, kWidths[level], kWidths[level], stored);
     layers.emplace_back(Layer::Kind::Pointwise, kWidths[level], kWidths[level - 1], stored);
   }
+  layers.emplace_back(Layer::Kind::Pointwise, kWidths[1], 1, stored);
   layers.emplace_back(Layer::Kind::Spatial, kWidths[0], kWidths[0], stored);
   layers.emplace_back(Layer::Kind::Pointwise, kWidths[0], kNetworkClasses, stored);
   if (stored != kStoredWeights + kStoredWeightCount) {
@@ -126,7 +125,7 @@ void Classify(const Tensor& features, const Layer& refine, const Layer& head, co
   const std::vector<float> everywhere(padded, 1);
   execution.ForEach(size[2], [&](std::size_t z) {
     Field refined(size[0] * kBlock);
-    Field logits(size[0] * kNetworkClasses);
+    Field logits(size[0] * kBlock);
     Field byClass(padded * kNetworkClasses);
     std::array<float*, kNetworkClasses> lines{};
     std::array<float*, kNetworkClasses> chosen{};
@@ -136,11 +135,13 @@ void Classify(const Tensor& features, const Layer& refine, const Layer& head, co
     for (std::size_t y = 0; y < size[1]; ++y) {
       const Cells cells = choose(y, z);
       refine.ApplyToRow(refined.Data(), 0, features, cells, y, z);
-      head.ApplyToLine(logits.Data(), refined.Data(), cells.count);
       for (std::size_t k = 0; k < kNetworkClasses; ++k) {
+        if (k % kBlock == 0) {
+          head.ApplyToLine(logits.Data(), k / kBlock, refined.Data(), cells.count);
+        }
         chosen[k] = lines[k] + cells.first;
         for (std::size_t x = 0; x < cells.count; ++x) {
-          chosen[k][x] = logits.Data()[x * kNetworkClasses + k];
+          chosen[k][x] = logits.Data()[x * kBlock + k % kBlock];
         }
       }
       Simd().Softmax(chosen.data(), chosen.data(), kNetworkClasses, everywhere.data(), nullptr, cells.count);
@@ -154,9 +155,21 @@ void Classify(const Tensor& features, const Layer& refine, const Layer& head, co
   });
 }
 
+Cube FirstChannel(const Tensor& tensor) {
+  Cube cube(tensor.Size());
+  for (std::size_t z = 0; z < cube.size[2]; ++z) {
+    for (std::size_t y = 0; y < cube.size[1]; ++y) {
+      for (std::size_t x = 0; x < cube.size[0]; ++x) {
+        cube.Line(y, z)[x] = tensor.Line(y, z, 0)[x * kBlock];
+      }
+    }
+  }
+  return cube;
+}
+
 }  // namespace
 
-void RunNetwork(const Cube& image, BlankEnds blankEnds, Execution& execution, const RowReceiver& receive) {
+Cube RunNetwork(const Cube& image, BlankEnds blankEnds, Execution& execution, const RowReceiver& receive) {
   static const std::vector<Layer> layers = ReadLayers();
   auto next = layers.begin();
   const auto applyNext = [&](const Tensor& in) { return (next++)->Apply(in, execution); };
@@ -169,14 +182,16 @@ void RunNetwork(const Cube& image, BlankEnds blankEnds, Execution& execution, co
     levels[level] = applyNext(widened);
   }
   for (std::size_t level = kDescents; level > 0; --level) {
-    const Tensor decoded = applyNext(levels[level]);
-    levels[level] = Tensor();
-    AddDoubled(levels[level - 1], applyNext(decoded), execution);
+    levels[level] = applyNext(levels[level]);
+    AddDoubled(levels[level - 1], applyNext(levels[level]), execution);
   }
+  Cube leftness = FirstChannel(applyNext(levels[1]));
+  std::generate(levels.begin() + 1, levels.end(), [] { return Tensor(); });
   const auto choose = [&](std::size_t y, std::size_t z) {
     return blankEnds == BlankEnds::Classified ? Cells{0, image.size[0]} : WithoutBlankEnds(local, y, z);
   };
   Classify(levels[0], next[0], next[1], choose, execution, receive);
+  return leftness;
 }
 
 }  // namespace itk::tissueseg

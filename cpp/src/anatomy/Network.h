@@ -27,8 +27,10 @@ enum class BlankEnds { Classified, TakenForOutside };
 /**
  * Classifies each cell. The image's axes run to the left, the back and the top, its
  * sides are multiples of kSideMultiple, air is 0 and the brain's bright end about 1. training/model.py defines it.
+ *
+ * Returns the leftness on cells of twice the size: from -1 on the right to 1 on the left, and 0 on the midline.
  */
-void RunNetwork(const Cube& image, BlankEnds blankEnds, Execution& execution, const RowReceiver& receive);
+Cube RunNetwork(const Cube& image, BlankEnds blankEnds, Execution& execution, const RowReceiver& receive);
 
 }  // namespace itk::tissueseg
 

@@ -65,6 +65,20 @@ Cube Turn::Of(const Cube& cube) const {
   return turned;
 }
 
+Cube Turn::Undone(const Cube& turned, const Extent& size) const {
+  const View view = Of(size);
+  Cube cube(size);
+  const float* in = turned.values.data();
+  for (std::ptrdiff_t z = 0; z < view.size[2]; ++z) {
+    for (std::ptrdiff_t y = 0; y < view.size[1]; ++y) {
+      for (std::ptrdiff_t x = 0; x < view.size[0]; ++x) {
+        cube.values[static_cast<std::size_t>(view.Line(y, z) + x * view.stride[0])] = *in++;
+      }
+    }
+  }
+  return cube;
+}
+
 std::vector<Turn> LikelyTurns(const Cube& image, const std::array<double, 3>& lengths) {
   const std::array<double, 3> asymmetries{Asymmetry(image, 0), Asymmetry(image, 1), Asymmetry(image, 2)};
   const auto across =

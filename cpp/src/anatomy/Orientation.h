@@ -9,13 +9,15 @@
 
 namespace itk::tissueseg {
 
-/** A way to stand a head up. Left and right need no telling apart. */
+/** A way to stand a head up. It cannot tell left from right. */
 struct Turn {
   [[nodiscard]] bool IsNone() const { return axes == Extent{0, 1, 2} && !reversed[1] && !reversed[2]; }
 
   /** A cube of this size, seen turned. */
   [[nodiscard]] View Of(const Extent& size) const;
   [[nodiscard]] Cube Of(const Cube& cube) const;
+  /** The reverse of Of(), for a cube that had this size. */
+  [[nodiscard]] Cube Undone(const Cube& turned, const Extent& size) const;
 
   /** The old axes that become x, y and z. */
   Extent axes{0, 1, 2};

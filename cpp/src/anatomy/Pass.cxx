@@ -25,8 +25,8 @@ Cube Scaled(Cube image, double brightEnd) {
 
 /** Structures, with the share of the intracranial space that each usually takes. */
 const std::array<std::pair<ClassList, double>, 5> kLandmarks{{{{kThalamus}, 0.011},
-                                                              {{kStriatum, kPallidum}, 0.014},
-                                                              {{kHippocampusAmygdala}, 0.008},
+                                                              {{kCaudate, kPutamen, kPallidum, kAccumbens}, 0.014},
+                                                              {{kHippocampus, kAmygdala}, 0.008},
                                                               {{kCerebellarGM, kCerebellarWM}, 0.095},
                                                               {{kBrainstem}, 0.015}}};
 /** The measures take every so many cells. Odd, so that it does not keep time with the rows. */
@@ -83,7 +83,7 @@ Pass::Pass(const Lattice& where, const Cube& image, double brightEnd, const Turn
     : lattice(where), turn(upright) {
   execution.ForEach(kNetworkClasses, [&](std::size_t k) { m_Chances[k].resize(image.Count()); });
   const View view = turn.Of(image.size);
-  RunNetwork(Scaled(turn.Of(image), brightEnd), BlankEnds::TakenForOutside, execution,
+  const Cube sides = RunNetwork(Scaled(turn.Of(image), brightEnd), BlankEnds::TakenForOutside, execution,
              [&](std::size_t y, std::size_t z, const float* const* lines) {
                const std::ptrdiff_t start = view.Line(static_cast<std::ptrdiff_t>(y), static_cast<std::ptrdiff_t>(z));
                for (std::size_t k = 0; k < kNetworkClasses; ++k) {
@@ -96,8 +96,30 @@ Pass::Pass(const Lattice& where, const Cube& image, double brightEnd, const Turn
                      });
                }
              });
+  leftness = turn.Undone(Doubled(sides), image.size);
   KeepMainParts();
+  KeepSidesWhole();
   Measure();
+}
+
+void Pass::KeepSidesWhole() {
+  Cube side(brain.size);
+  for (const float sign : {1.0F, -1.0F}) {
+    std::transform(leftness.values.begin(), leftness.values.end(), brain.values.begin(), side.values.begin(),
+                   [sign](float left, float inside) { return sign * left * inside; });
+    const Cube whole = MainParts(side, 0);
+    for (std::size_t cell = 0; cell < side.Count(); ++cell) {
+      leftness.values[cell] *= side.values[cell] > 0 && whole.values[cell] == 0 ? -1 : 1;
+    }
+  }
+}
+
+void Pass::AddChances(float* out, float weight, std::size_t k, std::size_t y, std::size_t z) const {
+  const std::uint16_t* chances = &m_Chances[k][brain.Offset({0, y, z})];
+  const float step = weight * kChanceStep;
+  for (std::size_t x = 0, width = lattice.size[0]; x < width; ++x) {
+    out[x] += step * static_cast<float>(chances[x]);
+  }
 }
 
 void Pass::KeepMainParts() {

@@ -11,7 +11,6 @@
 
 namespace itk::tissueseg {
 
-using ClassList = std::vector<std::size_t>;
 using ClassWeighting = std::array<float, kNetworkClasses>;
 
 /** One run of the network over a lattice. */
@@ -24,6 +23,8 @@ class Pass {
   [[nodiscard]] float Chance(std::size_t k, std::size_t cell) const {
     return kChanceStep * static_cast<float>(m_Chances[k][cell]);
   }
+  /** out += weight times the probability of class `k` in a line of cells. */
+  void AddChances(float* out, float weight, std::size_t k, std::size_t y, std::size_t z) const;
   /** The probability of any of the classes. */
   [[nodiscard]] Cube Sum(const ClassList& classes) const;
   /** The sum over the classes of each one's probability times its weight. */
@@ -35,6 +36,8 @@ class Pass {
   Turn turn;
   /** 1 in the brain and 0 outside. */
   Cube brain;
+  /** Positive to the left of the brain's own midline, and negative to its right. */
+  Cube leftness;
   /** In mL. */
   double brainVolume{0};
   /** The share of the cortex or of the cerebral white matter, whichever is smaller. */
@@ -51,6 +54,7 @@ class Pass {
   static constexpr float kChanceStep = 1.0F / 65535;
 
   void KeepMainParts();
+  void KeepSidesWhole();
   void Measure();
 
   /** By NetworkClass and cell. Sixteen bits are exact enough, and halve the memory. */

@@ -14,6 +14,7 @@ namespace {
 
 // Lengths are in mm and volumes in mL.
 constexpr double kThinnestSlab = 18;
+constexpr double kThickestSlab = 90;
 constexpr double kWidestView = 1000;
 constexpr double kTrainedSpacing = 2;
 /** The network also knows heads that are this much smaller than an adult's, so it can locate one on coarser cells. */
@@ -63,11 +64,16 @@ Body FindBody(const View& view, const Signal& signal, Execution& execution) {
   return {lattice.BoxOf(body, 0), QuantileWithin(survey, survey, air, 0.88)};
 }
 
-bool IsSlab(const Box& brain) { return std::cbrt(brain.Volume()) < 0.77 * Longest(brain); }
+bool IsFlat(const Box& box) { return std::cbrt(box.Volume()) < 0.77 * Longest(box); }
+
+/** Whether the image shows only a slab of whatever it holds, and so cannot show a brain's landmarks. */
+bool IsSlab(const Box& body) {
+  return std::min({body.Length(0), body.Length(1), body.Length(2)}) < std::min(kThickestSlab, 0.55 * Longest(body));
+}
 
 /** Small heads get smaller cells, and so look like adults'. A slab's size says nothing. */
 double SpacingFor(const Box& box) {
-  const bool isSmall = Longest(box) < 0.85 * kAdultBrain && !IsSlab(box);
+  const bool isSmall = Longest(box) < 0.85 * kAdultBrain && !IsFlat(box);
   return isSmall ? kTrainedSpacing * Longest(box) / kAdultBrain : kTrainedSpacing;
 }
 
@@ -109,19 +115,18 @@ Pass UprightPass(const Lattice& lattice, const Cube& image, double brightEnd, Ex
   return best;
 }
 
-void RequireHumanBrain(const Pass& pass) {
+void RequireHumanBrain(const Pass& pass, const Box& body) {
   const bool hasTissues = pass.leastTissue > 0.08;
   const bool hasSize = pass.brainVolume > kSmallestBrain && pass.brainVolume < kLargestBrain;
   if (!hasTissues || !hasSize || pass.indecision > kMostIndecision ||
-      (pass.landmarks < kLeastLandmarks && !IsSlab(pass.BrainBox()))) {
+      (pass.landmarks < kLeastLandmarks && !IsSlab(body))) {
     throw NoBrainSeen("it does not look like a human brain");
   }
 }
 
 struct Located {
   Box box;
-  /** With the margin in which the network sees the skull, as far as there is more than air. */
-  Box surroundings;
+  Box body;
   Turn turn;
   double brightEnd;
 };
@@ -136,16 +141,40 @@ Located Locate(const View& view, const Signal& signal, Execution& execution) {
   const Pass pass = UprightPass(lattice, image, body.brightEnd, execution);
   RequireBrainSize(pass.BrainBox());
   // Finer cells would not find what is wholly missing here.
-  if (pass.landmarks < kLeastLandmarks / 2 && !IsSlab(pass.BrainBox())) {
+  if (pass.landmarks < kLeastLandmarks / 2 && !IsSlab(body.box)) {
     throw NoBrainSeen("it does not look like a human brain");
   }
-  const Box box = pass.BrainBox();
-  Box surroundings;
+  return {pass.BrainBox(), body.box, pass.turn, QuantileWithin(image, pass.brain, 0, 0.96)};
+}
+
+/** The brain with the margin in which the network sees the skull, as far as there is more than air. */
+Box Surroundings(const Box& brain, const Box& body) {
+  Box box;
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    surroundings.begin[axis] = std::max(box.begin[axis] - kMargin, body.box.begin[axis]);
-    surroundings.end[axis] = std::min(box.end[axis] + kMargin, body.box.end[axis]);
+    box.begin[axis] = std::max(brain.begin[axis] - kMargin, body.begin[axis]);
+    box.end[axis] = std::min(brain.end[axis] + kMargin, body.end[axis]);
   }
-  return {box, surroundings, pass.turn, QuantileWithin(image, pass.brain, 0, 0.96)};
+  return box;
+}
+
+/** Widens `box` on each side where the brain that `pass` found reaches its last cells, and the body goes on. */
+bool Widen(Box& box, const Pass& pass, const Box& body) {
+  const Box found = pass.BrainBox();
+  const Lattice& lattice = pass.lattice;
+  bool widened = false;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    const double begin = lattice.origin[axis];
+    const double end = begin + lattice.spacing * static_cast<double>(lattice.size[axis]);
+    if (found.begin[axis] < begin + lattice.spacing / 2 && body.begin[axis] < begin - kSurveySpacing) {
+      box.begin[axis] = begin - kMargin;
+      widened = true;
+    }
+    if (found.end[axis] > end - lattice.spacing / 2 && body.end[axis] > end + kSurveySpacing) {
+      box.end[axis] = end + kMargin;
+      widened = true;
+    }
+  }
+  return widened;
 }
 
 }  // namespace
@@ -155,11 +184,16 @@ Pass FindBrain(const Grid& grid, const Signal& signal, Execution& execution) {
   RequireHeadSizedView(view);
   const Located located = Locate(view, signal, execution);
   execution.Advance(0.4F);
-  const Lattice lattice = Lattice::Over(view, located.surroundings, 0, SpacingFor(located.box));
-  Pass pass(lattice, signal.Resample(view, lattice, execution), located.brightEnd, located.turn, execution);
-  RequireHumanBrain(pass);
-  execution.Advance(0.9F);
-  return pass;
+  for (Box box = located.box;;) {
+    RequireBrainSize(box);
+    const Lattice lattice = Lattice::Over(view, Surroundings(box, located.body), 0, SpacingFor(box));
+    Pass pass(lattice, signal.Resample(view, lattice, execution), located.brightEnd, located.turn, execution);
+    if (!Widen(box, pass, located.body)) {
+      RequireHumanBrain(pass, located.body);
+      execution.Advance(0.9F);
+      return pass;
+    }
+  }
 }
 
 }  // namespace itk::tissueseg

@@ -19,7 +19,6 @@ constexpr double kLeastSeparation = 4.85;
 constexpr double kMostNoise = 0.75;
 /** Shares that a mask reaches when it lies about 5 mm off. Right ones stay near 0.01. */
 constexpr double kMostBeyondBrain = 0.06;
-constexpr double kMostWhiteBorder = 0.05;
 
 /** The share of the mask that the network takes for air, skull or scalp. */
 double ShareBeyondBrain(const Guide& guide) {
@@ -32,43 +31,21 @@ double ShareBeyondBrain(const Guide& guide) {
   return beyond / count;
 }
 
-/** The share of white matter in the mask's surface, apart from where the image ends. A brain's surface has little. */
-double WhiteShareOfBorder(const Scan& scan, const Segmentation& result) {
-  const Layout& layout = *scan.layout;
-  const View view = NearestToLPS(scan.problem.grid);
-  const auto isLast = [&](std::size_t axis, std::size_t position) {
-    const std::size_t voxel = layout.corner[axis] + position;
-    return voxel == 0 || voxel + 1 == static_cast<std::size_t>(view.size[axis]);
-  };
-  double white = 0;
-  double count = 1e-9;
-  for (const Row& row : layout.rows) {
-    for (const std::size_t x : {std::size_t{0}, row.length - 1}) {
-      if (!isLast(0, row.position[0] + x) && scan.Inside(row)[x] > 0) {
-        white += result.fractions[kWhite].At(row)[x];
-        ++count;
-      }
-    }
-  }
-  return white / count;
-}
-
 }  // namespace
 
-void MeasureAgreement(const Scan& scan, const Guide& guide, const Fields& fractions, Segmentation& result) {
+void MeasureAgreement(const Scan& scan, const Guide& guide, const PureTissues& tissues, Segmentation& result) {
   const Kernels& simd = scan.simd;
-  const std::array<Cube, 2> expected{guide.findings.Sum({kCortex, kHippocampusAmygdala, kCerebellarGM}),
-                                     guide.findings.Sum({kWhiteMatter, kCerebellarWM})};
+  const std::array<Cube, 2> expected{guide.findings.Sum(kUsualGrey), guide.findings.Sum(kUsualWhite)};
   result.disagreement = scan.MakeFields(1);
   // For grey and for white matter: how much anatomy is sure of, and how much of that the intensities take for the
   // other.
   const std::vector<double> sums = scan.Sum(4, [&](const Row& row, Scratch& scratch, double* totals) {
     float* contradicted = scratch.Line();
+    const float* white = tissues.Whiteness(row, scratch);
     for (std::size_t i = 0; i < expected.size(); ++i) {
       float* sure = guide.Along(expected[i], row, scratch);
       Ramp(simd, sure, sure, {0.5F, 0.8F}, row.length);
       simd.Multiply(sure, sure, scan.Inside(row), row.length);
-      const float* white = fractions[kWhite].At(row);
       Ramp(simd, contradicted, white, i == 0 ? Span{0.4F, 0.6F} : Span{0.6F, 0.4F}, row.length);
       totals[2 * i] += simd.Dot(sure, scan.Inside(row), row.length);
       totals[2 * i + 1] += simd.Dot(sure, contradicted, row.length);
@@ -93,7 +70,6 @@ void JudgeQuality(const Scan& scan, const Guide& guide, const PureTissues& tissu
     quality.shading = Quantile(gains, 0.98) / Quantile(gains, 0.02);
   }
   const double beyond = ShareBeyondBrain(guide);
-  const double border = WhiteShareOfBorder(scan, result);
 
   if (quality.score < kPoorScore) {
     result.warnings.push_back(Sentence(
@@ -109,10 +85,6 @@ void JudgeQuality(const Scan& scan, const Guide& guide, const PureTissues& tissu
     result.warnings.push_back(
         Sentence(std::lround(100 * beyond),
                  "% of the mask seems to lie outside the skull's cavity and counts as CSF; check the mask"));
-  }
-  if (border > kMostWhiteBorder) {
-    result.warnings.emplace_back(
-        "the mask seems to cut through white matter, so part of the brain is missing; check the mask");
   }
 }
 

@@ -6,8 +6,8 @@
 
 namespace itk::tissueseg {
 
-/** Compares fractions that come from the intensities alone with anatomy. It adds the map of their disagreement. */
-void MeasureAgreement(const Scan& scan, const Guide& guide, const Fields& fractions, Segmentation& result);
+/** Compares what the intensities alone say with anatomy. It adds the map of their disagreement. */
+void MeasureAgreement(const Scan& scan, const Guide& guide, const PureTissues& tissues, Segmentation& result);
 
 /** Adds the rest of the quality measures to a finished result, and a warning for each that is poor. */
 void JudgeQuality(const Scan& scan, const Guide& guide, const PureTissues& tissues, Segmentation& result);

@@ -10,7 +10,6 @@ namespace itk::tissueseg {
 
 namespace {
 
-constexpr double kSigmaPerMedian = 1.4826;
 /** In standard deviations of the noise: the difference at which a neighbour's weight falls to a quarter. */
 constexpr double kFirstEdge = 4.5;
 constexpr double kSecondEdge = 2.25;

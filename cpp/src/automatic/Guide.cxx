@@ -44,28 +44,52 @@ Guide::Guide(const Scan& scan, const Anatomy& anatomy)
   std::fill(m_Columns.end() - kMaximumLanes, m_Columns.end(), m_Columns[scan.layout->extent[0] - 1]);
 }
 
-float* Guide::Along(const Cube& cube, const Row& row, Scratch& scratch) const {
+Guide::Around Guide::LinesAround(const Row& row) const {
   const Upsampling::Between& y = m_Upsampling.At(1, m_Scan.layout->corner[1] + row.position[1]);
   const Upsampling::Between& z = m_Upsampling.At(2, m_Scan.layout->corner[2] + row.position[2]);
-  const std::array<const float*, 4> lines{cube.Line(y.lower, z.lower), cube.Line(y.upper, z.lower),
-                                          cube.Line(y.lower, z.upper), cube.Line(y.upper, z.upper)};
-  const std::array<float, 4> weights{(1 - y.upperShare) * (1 - z.upperShare), y.upperShare * (1 - z.upperShare),
-                                     (1 - y.upperShare) * z.upperShare, y.upperShare * z.upperShare};
-  std::array<float, kWidestLattice + kMaximumLanes> blended{};
-  m_Scan.simd.Combine(blended.data(), lines.data(), weights.data(), lines.size(), 0, cube.size[0]);
+  return {{y.lower, y.upper, y.lower, y.upper},
+          {z.lower, z.lower, z.upper, z.upper},
+          {(1 - y.upperShare) * (1 - z.upperShare), y.upperShare * (1 - z.upperShare),
+           (1 - y.upperShare) * z.upperShare, y.upperShare * z.upperShare}};
+}
+
+float* Guide::Stretched(const float* cells, const Row& row, Scratch& scratch) const {
   float* out = scratch.Line();
-  m_Scan.simd.Stretch(out, &m_Columns[row.position[0]], blended.data(), row.length);
+  m_Scan.simd.Stretch(out, &m_Columns[row.position[0]], cells, row.length);
   return out;
 }
 
+float* Guide::Along(const Cube& cube, const Row& row, Scratch& scratch) const {
+  const Around around = LinesAround(row);
+  std::array<const float*, 4> lines{};
+  for (std::size_t i = 0; i < lines.size(); ++i) {
+    lines[i] = cube.Line(around.y[i], around.z[i]);
+  }
+  std::array<float, kWidestLattice + kMaximumLanes> blended{};
+  m_Scan.simd.Combine(blended.data(), lines.data(), around.weights.data(), lines.size(), 0, cube.size[0]);
+  return Stretched(blended.data(), row, scratch);
+}
+
+float* Guide::Along(NetworkClass k, const Row& row, Scratch& scratch) const {
+  const Around around = LinesAround(row);
+  std::array<float, kWidestLattice + kMaximumLanes> blended{};
+  for (std::size_t i = 0; i < around.weights.size(); ++i) {
+    findings.AddChances(blended.data(), around.weights[i], k, around.y[i], around.z[i]);
+  }
+  return Stretched(blended.data(), row, scratch);
+}
+
+std::size_t Guide::CellAt(const Extent& position) const {
+  Extent cell{};
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    cell[axis] = m_Upsampling.Nearest(axis, m_Scan.layout->corner[axis] + position[axis]);
+  }
+  return grey.Offset(cell);
+}
+
 void Guide::Sample(double count, const std::function<void(const Row&, std::size_t, std::size_t)>& visit) const {
-  const auto nearest = [this](std::size_t axis, std::size_t position) -> std::size_t {
-    const Upsampling::Between& between = m_Upsampling.At(axis, m_Scan.layout->corner[axis] + position);
-    return between.upperShare < 0.5F ? between.lower : between.upper;
-  };
   ForEachSample(m_Scan, static_cast<std::size_t>(m_Scan.voxelCount / count) | 1U, [&](const Row& row, std::size_t x) {
-    const Extent cell{nearest(0, row.position[0] + x), nearest(1, row.position[1]), nearest(2, row.position[2])};
-    visit(row, x, grey.Offset(cell));
+    visit(row, x, CellAt({row.position[0] + x, row.position[1], row.position[2]}));
   });
 }
 
@@ -87,9 +111,7 @@ std::vector<std::array<double, kNetworkClasses>> Guide::ClassLevels(const ClassL
       for (std::size_t i = 0; i < values.size(); ++i) {
         values[i] = m_Scan.channels[c].At(*votes[k][i].row)[votes[k][i].x];
       }
-      const auto middle = values.begin() + static_cast<std::ptrdiff_t>(values.size() / 2);
-      std::nth_element(values.begin(), middle, values.end());
-      levels[c][k] = values.size() < kFewestSamples ? NAN : *middle;
+      levels[c][k] = values.size() < kFewestSamples ? NAN : Median(values);
     }
   }
   return levels;
@@ -97,10 +119,10 @@ std::vector<std::array<double, kNetworkClasses>> Guide::ClassLevels(const ClassL
 
 std::vector<double> Guide::TissueLevels() const {
   const std::array<double, kNetworkClasses> levels =
-      ClassLevels({kLateralVentricles, kOuterCSF, kMidlineVentricles, kCortex, kWhiteMatter})[0];
+      ClassLevels({kLateralVentricle, kOuterCSF, kFourthVentricle, kCortex, kWhiteMatter})[0];
   // Young brains, stripped tightly, hold pure CSF only in their ventricles.
-  double csf = levels[kLateralVentricles];
-  for (const std::size_t other : {kOuterCSF, kMidlineVentricles}) {
+  double csf = levels[kLateralVentricle];
+  for (const std::size_t other : {kOuterCSF, kFourthVentricle}) {
     csf = std::isnan(csf) ? levels[other] : csf;
   }
   Require(!std::isnan(levels[kCortex] + levels[kWhiteMatter]),

@@ -13,9 +13,6 @@ namespace itk::tissueseg {
 /** The indices of the three tissues among the classes. */
 enum Tissue : std::size_t { kCSF, kGrey, kWhite, kTissues };
 
-inline const ClassList kGreyClasses{kCortex, kThalamus, kStriatum, kPallidum, kHippocampusAmygdala, kCerebellarGM};
-inline const ClassList kWhiteClasses{kWhiteMatter, kVentralDiencephalon, kCerebellarWM, kBrainstem, kLesion};
-
 /** What the anatomy network found, as seen from the rows of a scan. */
 class Guide {
  public:
@@ -23,7 +20,11 @@ class Guide {
 
   /** A new scratch line with the cube's values at the row's voxels, those in its gaps too. */
   float* Along(const Cube& cube, const Row& row, Scratch& scratch) const;
+  /** The same for the probability of one class. */
+  float* Along(NetworkClass k, const Row& row, Scratch& scratch) const;
 
+  /** The cell nearest to a voxel of the mask's box. */
+  [[nodiscard]] std::size_t CellAt(const Extent& position) const;
   /** Visits about `count` of the scan's voxels, in order, with the nearest cell. */
   void Sample(double count, const std::function<void(const Row&, std::size_t x, std::size_t cell)>& visit) const;
 
@@ -39,6 +40,15 @@ class Guide {
   const Cube white;
 
  private:
+  /** The four lines of cells around a row. */
+  struct Around {
+    std::array<std::size_t, 4> y;
+    std::array<std::size_t, 4> z;
+    std::array<float, 4> weights;
+  };
+  [[nodiscard]] Around LinesAround(const Row& row) const;
+  float* Stretched(const float* cells, const Row& row, Scratch& scratch) const;
+
   const Scan& m_Scan;
   Upsampling m_Upsampling;
   /** For each x of the mask's box, its place among the cells. */

@@ -40,6 +40,13 @@ constexpr float kSureChance = 0.6F;
 /** Under this probability of a tissue, its structures' own means fade out. */
 constexpr float kFadingChance = 0.1F;
 
+/** A window that is narrower than the tissues' spread would find two levels where there is only one. */
+constexpr double kReachInSpreads = 2;
+constexpr double kFluidWindow = 1;
+constexpr double kLocalWidth = 13;
+constexpr double kLocalRounds = 8;
+constexpr double kLocalShrink = 0.05;
+
 /** From 1 in flat regions to 0 on edges, where tissues mix. */
 Field Flatness(const Scan& scan) {
   const Kernels& simd = scan.simd;
@@ -88,10 +95,9 @@ PureTissues::PureTissues(const Scan& scan, std::vector<double> levels, std::vect
 }
 
 void PureTissues::ExpectTissues() {
-  const std::array<Cube, 2> usual{m_Guide->findings.Sum({kCortex, kHippocampusAmygdala, kCerebellarGM}),
-                                  m_Guide->findings.Sum({kWhiteMatter, kCerebellarWM})};
-  const Cube unusual =
-      m_Guide->findings.Sum({kThalamus, kStriatum, kPallidum, kVentralDiencephalon, kBrainstem, kLesion});
+  m_Sure = std::make_unique<const SureVoxels>(m_Scan, *m_Guide, m_Flatness);
+  const std::array<Cube, kTissues> usual{m_Guide->findings.Sum(kVentricles + ClassList{kOuterCSF}),
+                                         m_Guide->findings.Sum(kUsualGrey), m_Guide->findings.Sum(kUsualWhite)};
   m_Expected = m_Scan.MakeFields(usual.size());
   m_Scan.Sweep([&](const Row& row, Scratch& scratch) {
     for (std::size_t i = 0; i < usual.size(); ++i) {
@@ -99,15 +105,14 @@ void PureTissues::ExpectTissues() {
       Ramp(m_Scan.simd, expected, m_Guide->Along(usual[i], row, scratch), {0, kSureChance}, row.length);
       m_Scan.simd.Multiply(expected, expected, m_Flatness.At(row), row.length);
     }
-    float* ordinary = m_Guide->Along(unusual, row, scratch);
-    Ramp(m_Scan.simd, ordinary, ordinary, {0.5F, 0}, row.length);
-    m_Scan.simd.Multiply(m_Flatness.At(row), m_Flatness.At(row), ordinary, row.length);
   });
+  m_Flatness = Field();
 }
 
 void PureTissues::FitStructureMeans() {
-  const auto levels = m_Guide->ClassLevels(
-      {kThalamus, kStriatum, kPallidum, kCerebellarGM, kVentralDiencephalon, kCerebellarWM, kBrainstem});
+  const ClassList grey = kDeepNuclei + ClassList{kCerebellarGM};
+  const ClassList white{kVentralDiencephalon, kCerebellarWM, kBrainstem};
+  const auto levels = m_Guide->ClassLevels(grey + white);
   const auto fit = [&](Tissue tissue, const Cube& anyOfTissue, const ClassList& structures) {
     for (std::size_t c = 0; c < levels.size(); ++c) {
       ClassWeighting offsets{};
@@ -122,18 +127,39 @@ void PureTissues::FitStructureMeans() {
       }
     }
   };
-  fit(kGrey, m_Guide->grey, {kThalamus, kStriatum, kPallidum, kCerebellarGM});
-  fit(kWhite, m_Guide->white, {kVentralDiencephalon, kCerebellarWM, kBrainstem});
+  fit(kGrey, m_Guide->grey, grey);
+  fit(kWhite, m_Guide->white, white);
 }
 
 double PureTissues::RowDistance() const { return m_Guide != nullptr ? kGuidedRowDistance : 0; }
 
-Step PureTissues::Update(BiasCorrection& bias) {
-  const RowChoice rows(*m_Scan.layout, RowDistance());
+std::vector<double> PureTissues::SettleByHistogram() {
   const Histogram histogram(m_Scan, m_Scan.channels[0], &m_Flatness);
   const Levels levels(histogram, m_Ranks);
-  const std::vector<double> before = m_Levels.empty() ? levels.Start() : m_Levels;
+  std::vector<double> before = m_Levels.empty() ? levels.Start() : m_Levels;
   m_Levels = levels.Settle(before);
+  return before;
+}
+
+std::vector<double> PureTissues::SettleByAnatomy() {
+  std::vector<double> before = m_Levels;
+  m_LeastReach = kReachInSpreads * Spread(0);
+  for (const Tissue k : {kWhite, kGrey, kCSF}) {
+    m_Levels[k] = m_Sure->Level(k, 0, m_Levels[k], k == kCSF ? kFluidWindow * Reach(k) : Reach(k));
+  }
+  return before;
+}
+
+double PureTissues::Reach(std::size_t k) const { return std::max(Contrast(k) / 2, m_LeastReach); }
+
+double PureTissues::Spread(std::size_t channel) const {
+  return m_Sure->Spread(
+      channel, [&](float* out, std::size_t k, const Row& row, Scratch& scratch) { MeanAt(out, k, channel, row, scratch); });
+}
+
+Step PureTissues::Update(BiasCorrection& bias) {
+  const RowChoice rows(*m_Scan.layout, RowDistance());
+  const std::vector<double> before = m_Guide != nullptr ? SettleByAnatomy() : SettleByHistogram();
 
   const std::vector<double> moments = m_Scan.Sum(m_Classes.MomentCount(), [&](const Row& row, Scratch& scratch,
                                                                               double* sums) {
@@ -150,18 +176,18 @@ Step PureTissues::Update(BiasCorrection& bias) {
     m_Classes.classes[k] = Gaussian(mean, m_Classes.classes[k].Covariance());
     if (k >= FirstSolid()) {
       solids.push_back(Gaussian::Unit(mean));
-      moved = std::max(moved, std::abs(m_Levels[k] - before[k]) / Contrast(k));
+      moved = std::max(moved, std::abs(m_Levels[k] - before[k]) / (2 * Reach(k)));
     }
   }
   bias.Update(solids, [this](const Row& row, Scratch& scratch) { return Purities(FirstSolid(), row, scratch); });
 
-  const double spread = std::sqrt(Variance(0)) / Contrast(m_Levels.size() - 1);
+  const double spread = std::sqrt(Variance(0)) / (2 * Reach(m_Levels.size() - 1));
   return {spread, std::max(moved, kSpreadWeight * std::abs(spread - std::exchange(m_Spread, spread)))};
 }
 
 void PureTissues::FitLocalMeans() {
   const Kernels& simd = m_Scan.simd;
-  const LocalMeans& local = m_Guide != nullptr ? kGuidedMeans : kUnguidedMeans;
+  const LocalMeans local = m_Guide != nullptr ? LocalMeans{{kLocalWidth, kLocalShrink, LowPass::Mean::Kept, kGuidedRowDistance, 1}, (unsigned)kLocalRounds} : kUnguidedMeans;
   for (std::size_t k = FirstSolid(); k < m_Levels.size(); ++k) {
     const Evidence evidence = [&](const Row& row, Scratch& scratch, Lines weights, Lines residuals) {
       Purity(weights[0], k, row, scratch);
@@ -194,6 +220,23 @@ void PureTissues::MeanAt(float* out, std::size_t k, std::size_t channel, const R
   AddStructureOffset(out, 1, k, channel, row, scratch);
 }
 
+float* PureTissues::Whiteness(const Row& row, Scratch& scratch) const {
+  const Kernels& simd = m_Scan.simd;
+  float* place = scratch.Line();
+  float* step = scratch.Line();
+  MeanAt(place, kGrey, 0, row, scratch);
+  MeanAt(step, kWhite, 0, row, scratch);
+  simd.AddScaled(step, place, -1, row.length);
+  // Where the two means cross, the step keeps the sign that it has in the whole brain.
+  const float sign = m_Levels[kWhite] > m_Levels[kGrey] ? 1 : -1;
+  simd.Affine(step, step, sign, 0, row.length);
+  simd.Clamp(step, step, 1e-3F, 1e3F, row.length);
+  simd.Affine(place, place, -sign, 0, row.length);
+  simd.AddScaled(place, m_Scan.channels[0].At(row), sign, row.length);
+  simd.Divide(place, place, step, row.length);
+  return place;
+}
+
 void PureTissues::AddStructureOffset(float* out, float sign, std::size_t k, std::size_t channel, const Row& row,
                                      Scratch& scratch) const {
   if (m_Guide != nullptr && !m_StructureOffsets[k].empty()) {
@@ -223,8 +266,8 @@ double PureTissues::Variance(std::size_t channel) const {
 void PureTissues::Purity(float* out, std::size_t k, const Row& row, Scratch& scratch) const {
   // The window is symmetric, and closes halfway to the nearest tissue, so mixtures pull alike from both sides.
   MeanAt(out, k, 0, row, scratch);
-  const Field& weights = m_Guide != nullptr && k >= kGrey ? m_Expected[k - kGrey] : m_Flatness;
-  m_Scan.simd.Window(out, m_Scan.channels[0].At(row), out, static_cast<float>(2 / Contrast(k)), weights.At(row),
+  const Field& weights = m_Guide != nullptr ? m_Expected[k] : m_Flatness;
+  m_Scan.simd.Window(out, m_Scan.channels[0].At(row), out, static_cast<float>(1 / Reach(k)), weights.At(row),
                      row.length);
 }
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "automatic/Guide.h"
+#include "automatic/SureVoxels.h"
 #include "core/Iterate.h"
 #include "models/BiasCorrection.h"
 
@@ -37,16 +38,26 @@ class PureTissues {
   /** A class's mean in a channel, along a row. */
   void MeanAt(float* out, std::size_t k, std::size_t channel, const Row& row, Scratch& scratch) const;
 
+  /** A new line with each voxel's place on the way from grey matter, at 0, to white matter, at 1, in channel 0. */
+  float* Whiteness(const Row& row, Scratch& scratch) const;
+
   /** The distance in channel 0 from a class to the nearest other. */
   [[nodiscard]] double Contrast(std::size_t k) const;
   /** The variance of the solid tissues' pure voxels. */
   [[nodiscard]] double Variance(std::size_t channel) const;
+  /** The standard deviation of the voxels that anatomy is sure are grey or white matter, pure or not. It needs a guide. */
+  [[nodiscard]] double Spread(std::size_t channel) const;
   [[nodiscard]] const Mixture& Classes() const { return m_Classes; }
 
  private:
   /** CSF is too scarce, and too often mixed, to tell about the field. */
   [[nodiscard]] std::size_t FirstSolid() const { return m_Ranks.size() == 3 ? 1 : 0; }
   void ExpectTissues();
+  /** These move the levels, and return where they were. */
+  std::vector<double> SettleByHistogram();
+  std::vector<double> SettleByAnatomy();
+  /** How far from its level a voxel can lie and still count as pure. */
+  [[nodiscard]] double Reach(std::size_t k) const;
   void AddStructureOffset(float* out, float sign, std::size_t k, std::size_t channel, const Row& row,
                           Scratch& scratch) const;
   void Purity(float* out, std::size_t k, const Row& row, Scratch& scratch) const;
@@ -56,8 +67,10 @@ class PureTissues {
   std::vector<std::size_t> m_Ranks;
   const Guide* m_Guide;
   Field m_Flatness;
-  /** With a guide, for grey and white matter: the flatness, where anatomy expects the tissue at its usual level. */
+  /** With a guide, for each tissue: the flatness, where anatomy expects the tissue at its usual level. */
   Fields m_Expected;
+  std::unique_ptr<const SureVoxels> m_Sure;
+  double m_LeastReach{0};
   /** By tissue and channel, on the guide's cells; empty until they are fitted. */
   std::array<std::vector<Cube>, kTissues> m_StructureOffsets;
   /** The means in channel 0; empty until the first update, unless they were given. */

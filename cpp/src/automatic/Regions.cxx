@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "itkBrainLabel.h"
 #include "itkBrainRegion.h"
 
 namespace itk::tissueseg {
@@ -9,46 +10,144 @@ namespace itk::tissueseg {
 namespace {
 
 constexpr auto kRegions = static_cast<std::size_t>(BrainRegion::WMLesion);
+constexpr std::size_t kLabels = static_cast<std::size_t>(BrainLabel::WMLesion) + 1;
 /** The regions of tissue k, counted from 0, run from entry k up to entry k + 1. */
 constexpr std::array<std::size_t, kTissues + 1> kFirstRegion{0, 3, 7, kRegions};
-/** Segmentation::tissueRegions holds one digit of this base for each tissue. */
-constexpr float kDigit = 16;
+/** Segmentation::tissueStructures holds one digit of this base for each tissue. A float has room for three. */
+constexpr float kDigit = 128;
 
-/** A region also claims its own tissue where the network expected a neighbour, as WM in the cerebellar cortex. */
-struct Claim {
-  ClassList own;
+struct Structure {
+  NetworkClass networkClass;
+  BrainLabel left;
+  BrainLabel right;
+};
+
+struct Region {
+  std::vector<Structure> structures;
+  /** A region also claims its own tissue where the network expected a neighbour, as WM in the cerebellar cortex. */
   ClassList neighbours;
 };
 constexpr float kNeighbourWeight = 0.5F;
 
-/** In the order of BrainRegion, without the lesions. */
-const std::array<Claim, kRegions - 1> kClaims{{
-    {{kOuterCSF, kDuraAndVessels, kOutside}, {kCortex, kCerebellarGM}},
-    {{kLateralVentricles}, {kLesion}},
-    {{kMidlineVentricles}, {}},
-    {{kCortex}, {kWhiteMatter, kOuterCSF}},
-    {{kThalamus, kStriatum, kPallidum}, {}},
-    {{kHippocampusAmygdala}, {}},
-    {{kCerebellarGM}, {kCerebellarWM}},
-    {{kWhiteMatter, kVentralDiencephalon, kLesion}, {kCortex, kThalamus, kStriatum, kPallidum, kHippocampusAmygdala}},
-    {{kCerebellarWM}, {kCerebellarGM}},
-    {{kBrainstem}, {}},
+using Label = BrainLabel;
+/** In the order of BrainRegion. */
+const std::array<Region, kRegions> kRegionTable{{
+    {{{kOuterCSF, Label::OuterCSF, Label::OuterCSF}}, {kOutside, kDuraAndVessels, kCortex, kCerebellarGM}},
+    {{{kLateralVentricle, Label::LeftLateralVentricle, Label::RightLateralVentricle},
+      {kTemporalHorn, Label::LeftTemporalHorn, Label::RightTemporalHorn}},
+     {kLesion}},
+    {{{kThirdVentricle, Label::ThirdVentricle, Label::ThirdVentricle},
+      {kFourthVentricle, Label::FourthVentricle, Label::FourthVentricle}},
+     {}},
+    {{{kCortex, Label::LeftCerebralCortex, Label::RightCerebralCortex}}, {kWhiteMatter, kOuterCSF}},
+    {{{kThalamus, Label::LeftThalamus, Label::RightThalamus},
+      {kCaudate, Label::LeftCaudate, Label::RightCaudate},
+      {kPutamen, Label::LeftPutamen, Label::RightPutamen},
+      {kPallidum, Label::LeftPallidum, Label::RightPallidum},
+      {kAccumbens, Label::LeftAccumbens, Label::RightAccumbens}},
+     {}},
+    {{{kHippocampus, Label::LeftHippocampus, Label::RightHippocampus},
+      {kAmygdala, Label::LeftAmygdala, Label::RightAmygdala}},
+     {}},
+    {{{kCerebellarGM, Label::LeftCerebellarCortex, Label::RightCerebellarCortex}}, {kCerebellarWM}},
+    {{{kWhiteMatter, Label::LeftCerebralWM, Label::RightCerebralWM},
+      {kVentralDiencephalon, Label::LeftVentralDiencephalon, Label::RightVentralDiencephalon}},
+     kDeepNuclei + ClassList{kLesion, kCortex, kHippocampus, kAmygdala}},
+    {{{kCerebellarWM, Label::LeftCerebellarWM, Label::RightCerebellarWM}}, {kCerebellarGM}},
+    {{{kBrainstem, Label::Brainstem, Label::Brainstem}}, {}},
+    {{{kLesion, Label::WMLesion, Label::WMLesion}}, {}},
 }};
 
+/** Without the lesions, which the scan's intensities decide. */
 std::vector<Cube> RegionScores(const Guide& guide, Execution& execution) {
-  std::vector<Cube> scores(kClaims.size());
+  std::vector<Cube> scores(kRegions - 1);
   execution.ForEach(scores.size(), [&](std::size_t region) {
     ClassWeighting weights{};
-    for (const std::size_t k : kClaims[region].neighbours) {
+    for (const std::size_t k : kRegionTable[region].neighbours) {
       weights[k] = kNeighbourWeight;
     }
-    for (const std::size_t k : kClaims[region].own) {
-      weights[k] = 1;
+    for (const Structure& structure : kRegionTable[region].structures) {
+      weights[structure.networkClass] = 1;
     }
     scores[region] = guide.findings.Weighted(weights);
   });
   return scores;
 }
+
+/** Divides the regions of one row into their structures. */
+class RowDivision {
+ public:
+  /** `sizes` runs over the labels. */
+  RowDivision(const Scan& scan, const Guide& guide, const Row& row, Scratch& scratch, double* sizes)
+      : m_Simd(scan.simd),
+        m_Guide(guide),
+        m_Row(row),
+        m_Scratch(scratch),
+        m_Sizes(sizes),
+        m_IsLeft(guide.Along(guide.findings.leftness, row, scratch)) {
+    m_Simd.Maximum(m_IsLeft, m_IsLeft, Constant(0), row.length);
+    m_Simd.Select(m_IsLeft, m_IsLeft, Constant(1), m_IsLeft, row.length);
+  }
+
+  /** Measures the structures where `chosen` is 1, and adds the likeliest one's label to `labels` there. */
+  void Divide(const Region& region, const float* chosen, const float* fraction, float* labels) const {
+    const std::size_t count = region.structures.size();
+    const Lines shares = SharesOf(region);
+    float* likeliest = m_Scratch.Line();
+    float* amount = m_Scratch.Line();
+    float* label = m_Scratch.Line();
+    m_Simd.ArgMax(likeliest, shares, count, chosen, m_Row.length);
+    for (std::size_t i = 0; i < count; ++i) {
+      const auto left = static_cast<std::size_t>(region.structures[i].left);
+      const auto right = static_cast<std::size_t>(region.structures[i].right);
+      m_Simd.Multiply(amount, shares[i], fraction, m_Row.length);
+      m_Simd.Multiply(amount, amount, chosen, m_Row.length);
+      const double onLeft = m_Simd.Dot(amount, m_IsLeft, m_Row.length);
+      m_Sizes[left] += onLeft;
+      m_Sizes[right] += m_Simd.Dot(amount, chosen, m_Row.length) - onLeft;
+
+      const auto rightLabel = static_cast<float>(right);
+      m_Simd.Affine(label, m_IsLeft, static_cast<float>(left) - rightLabel, rightLabel, m_Row.length);
+      m_Simd.Equal(amount, likeliest, static_cast<float>(i + 1), m_Row.length);
+      m_Simd.AddProduct(labels, amount, label, m_Row.length);
+    }
+  }
+
+ private:
+  [[nodiscard]] float* Constant(float value) const {
+    float* line = m_Scratch.Line();
+    m_Simd.Fill(line, value, m_Row.length);
+    return line;
+  }
+
+  /** Where the network expects none of the structures, the first has it all. */
+  [[nodiscard]] Lines SharesOf(const Region& region) const {
+    constexpr float kTrace = 1e-4F;
+    const std::size_t count = region.structures.size();
+    float** shares = m_Scratch.List(count);
+    if (count == 1) {
+      shares[0] = Constant(1);
+      return shares;
+    }
+    float* total = Constant(kTrace);
+    for (std::size_t i = 0; i < count; ++i) {
+      shares[i] = m_Guide.Along(region.structures[i].networkClass, m_Row, m_Scratch);
+      m_Simd.AddScaled(total, shares[i], 1, m_Row.length);
+    }
+    m_Simd.Affine(shares[0], shares[0], 1, kTrace, m_Row.length);
+    for (std::size_t i = 0; i < count; ++i) {
+      m_Simd.Divide(shares[i], shares[i], total, m_Row.length);
+    }
+    return shares;
+  }
+
+  const Kernels& m_Simd;
+  const Guide& m_Guide;
+  const Row& m_Row;
+  Scratch& m_Scratch;
+  double* m_Sizes;
+  float* m_IsLeft;
+};
 
 }  // namespace
 
@@ -56,31 +155,46 @@ void AddRegions(const Scan& scan, const Guide& guide, const Field& lesions, Segm
   const Kernels& simd = scan.simd;
   const std::vector<Cube> scores = RegionScores(guide, scan.execution);
   result.regions = scan.MakeFields(1);
-  result.tissueRegions = scan.MakeFields(1);
-  result.regionSizes = scan.Sum(kRegions, [&](const Row& row, Scratch& scratch, double* sums) {
+  result.structures = scan.MakeFields(1);
+  result.tissueStructures = scan.MakeFields(1);
+  result.structureSizes = scan.Sum(kLabels, [&](const Row& row, Scratch& scratch, double* sizes) {
     float** lines = scratch.List(kRegions);
     for (std::size_t region = 0; region < scores.size(); ++region) {
       lines[region] = guide.Along(scores[region], row, scratch);
     }
     // A voxel that is more than half a lesion beats every other score.
     lines[kRegions - 1] = scratch.Line();
-    simd.Affine(lines[kRegions - 1], lesions.At(row), 100, -50, row.length);
+    simd.Affine(lines[kRegions - 1], lesions.At(row), 1e4F, -5e3F, row.length);
 
+    const RowDivision division(scan, guide, row, scratch, sizes);
     float* choice = scratch.Line();
     float* indicator = scratch.Line();
+    float* structures = scratch.Line();
     float place = 1;
     for (std::size_t k = 0; k < kTissues; ++k, place *= kDigit) {
       simd.ArgMax(choice, lines + kFirstRegion[k], kFirstRegion[k + 1] - kFirstRegion[k], scan.Inside(row), row.length);
       simd.AddScaled(choice, scan.Inside(row), static_cast<float>(kFirstRegion[k]), row.length);
+      simd.Fill(structures, 0, row.length);
       for (std::size_t region = kFirstRegion[k]; region < kFirstRegion[k + 1]; ++region) {
         simd.Equal(indicator, choice, static_cast<float>(region + 1), row.length);
-        sums[region] += simd.Dot(indicator, result.fractions[k].At(row), row.length);
+        if (simd.Dot(indicator, indicator, row.length) > 0) {
+          division.Divide(kRegionTable[region], indicator, result.fractions[k].At(row), structures);
+        }
       }
-      simd.AddScaled(result.tissueRegions[0].At(row), choice, place, row.length);
+      simd.AddScaled(result.tissueStructures[0].At(row), structures, place, row.length);
       simd.Equal(indicator, result.labels[0].At(row), static_cast<float>(k + 1), row.length);
       simd.AddProduct(result.regions[0].At(row), indicator, choice, row.length);
+      simd.AddProduct(result.structures[0].At(row), indicator, structures, row.length);
     }
   });
+  for (const Region& region : kRegionTable) {
+    double size = 0;
+    for (const auto& [networkClass, left, right] : region.structures) {
+      size += result.structureSizes[static_cast<std::size_t>(left)];
+      size += left == right ? 0 : result.structureSizes[static_cast<std::size_t>(right)];
+    }
+    result.regionSizes.push_back(size);
+  }
 }
 
 }  // namespace itk::tissueseg

@@ -148,9 +148,7 @@ void Shading::IncludeIn(Segmentation& result) const {
   }
   m_Scan.Sweep([&](const Row& row, Scratch& scratch) {
     for (std::size_t c = 0; c < m_Scan.ChannelCount(); ++c) {
-      const float* gain = Gain(c, row, scratch);
-      m_Scan.simd.Multiply(result.biasField[c].At(row), result.biasField[c].At(row), gain, row.length);
-      DivideSignal(m_Scan, c, result.corrected[c].At(row), gain, row);
+      IncludeGain(m_Scan, c, Gain(c, row, scratch), row, result);
     }
   });
 }

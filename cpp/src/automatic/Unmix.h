@@ -7,11 +7,10 @@
 namespace itk::tissueseg {
 
 /**
- * Adds the fractions and probabilities. Each voxel is a pure tissue, or a mixture of two that
+ * Adds the fractions and probabilities of a fit without anatomy. Each voxel is a pure tissue, or a mixture of two that
  * follow each other in label order, under a mean-field prior of strength `beta` on its neighbours' fractions.
- * A `guide`, which may be null, pulls them towards the tissues that it expects.
  */
-void Unmix(const Scan& scan, const PureTissues& tissues, const Priors& priors, const Guide* guide, double beta,
+void Unmix(const Scan& scan, const PureTissues& tissues, const Priors& priors, double beta,
            Segmentation& result);
 
 }  // namespace itk::tissueseg

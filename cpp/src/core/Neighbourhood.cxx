@@ -48,6 +48,18 @@ void Neighbourhood::Sum(float* out, const Field& field, const Row& row) const {
   m_Simd.Combine(out, Around(field, row).data(), m_Weights.data(), m_Weights.size(), 0, row.length);
 }
 
+Lines Neighbourhood::Means(const Fields& fields, const Field& inside, const Row& row, Scratch& scratch) const {
+  const Lines means = scratch.SeveralLines(fields.size());
+  float* total = scratch.Line();
+  Sum(total, inside, row);
+  m_Simd.Clamp(total, total, 1e-6F, static_cast<float>(m_Weights.size()), row.length);
+  for (std::size_t k = 0; k < fields.size(); ++k) {
+    Sum(means[k], fields[k], row);
+    m_Simd.Divide(means[k], means[k], total, row.length);
+  }
+  return means;
+}
+
 void Neighbourhood::Count(float* out, const Field& labels, std::size_t label, const Row& row) const {
   m_Simd.Match(out, Around(labels, row).data(), m_Weights.data(), m_Weights.size(), static_cast<float>(label),
                row.length);

@@ -23,6 +23,9 @@ class Neighbourhood {
   /** The weighted sum over the neighbours. The field must be 0 outside the mask. */
   void Sum(float* out, const Field& field, const Row& row) const;
 
+  /** New scratch lines with each field's weighted mean over the neighbours that are `inside`. */
+  Lines Means(const Fields& fields, const Field& inside, const Row& row, Scratch& scratch) const;
+
   /** The weight of the neighbours whose value is `label`. */
   void Count(float* out, const Field& labels, std::size_t label, const Row& row) const;
 

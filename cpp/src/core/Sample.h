@@ -42,6 +42,16 @@ std::vector<float> SortedSample(const Domain& domain, std::size_t step, const TV
   return sample;
 }
 
+/** A normal distribution's standard deviation over its median absolute deviation. */
+constexpr double kSigmaPerMedian = 1.4826;
+
+/** It reorders the values. 0 without any. */
+inline double Median(std::vector<float>& values) {
+  const auto middle = values.begin() + static_cast<std::ptrdiff_t>(values.size() / 2);
+  std::nth_element(values.begin(), middle, values.end());
+  return values.empty() ? 0 : *middle;
+}
+
 /** 0 for an empty sample. */
 inline double Quantile(const std::vector<float>& sorted, double share) {
   return sorted.empty() ? 0

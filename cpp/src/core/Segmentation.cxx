@@ -44,7 +44,9 @@ std::vector<std::pair<std::string, PackedMaps>> Segmentation::NamedMaps() const 
   add("classes", mixedLabels, *inside, 0);
   add("class_probabilities", mixedProbabilities, *inside, 0);
   add("regions", regions, *inside, 0);
-  add("tissue_regions", tissueRegions, *inside, 0);
+  add("structures", structures, *inside, 0);
+  add("tissue_structures", tissueStructures, *inside, 0);
+  add("lesions", lesions, *inside, 0);
   add("disagreement", disagreement, *inside, 0);
   add("level_sets", levelSets, levelSetExtent ? *levelSetExtent : *inside, 0);
   return present;

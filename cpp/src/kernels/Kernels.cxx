@@ -8,6 +8,7 @@
 
 #include "kernels/Convolution-inl.h"
 #include "kernels/LevelSet-inl.h"
+#include "kernels/Pairs-inl.h"
 #include "kernels/Vectors-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -327,7 +328,7 @@ const Kernels* KernelTable() {
   static constexpr Kernels kTable{
       Combine, Match,  Fill, Copy,    Equal,  Affine,    AddScaled,   Multiply,      AddProduct, Divide,        Maximum,
       Clamp,   Select, Exp,  Log,     Lookup, Stretch,   Mahalanobis, LogSumExp,     Softmax,    InverseShares, Median,
-      ArgMax,  Range,  Dot,  Moments, Window, Bilateral, PhaseShares, MeasurePhases, Evolve,     Convolve};
+      ArgMax,  Range,  Dot,  Moments, Window, Bilateral, WeighPairs, PhaseShares, MeasurePhases, Evolve,     Convolve};
   return &kTable;
 }
 

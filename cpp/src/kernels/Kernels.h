@@ -25,6 +25,15 @@ struct Faces {
   std::array<std::size_t, 3> after;
 };
 
+/** The constants of Kernels::WeighPairs. */
+struct PairRule {
+  float power;
+  /** How much likelier or rarer a mixture of the first and the last tissue is than their chances suggest. */
+  float fluidBesideWhite;
+  float base;
+  float width;
+};
+
 /**
  * The voxel loops, over lines of `n` floats, compiled for each instruction set.
  *
@@ -92,6 +101,13 @@ struct Kernels {
    */
   void (*Bilateral)(float* out, const float* value, const float* guide, ConstLines values, ConstLines guides,
                     ConstLines inside, const float* weights, Size count, float sharpness, Size n);
+
+  /**
+   * The fractions of three tissues, and each one's chance of being the largest, 0 outside. `expected` is in proportion
+   * to the fractions beforehand. `products` are those of Misfit. The manual's page for auto gives the equations.
+   */
+  void (*WeighPairs)(Lines fractions, Lines probabilities, ConstLines expected, ConstLines products,
+                     const float* ambiguity, const float* inside, const PairRule& rule, Size n);
 
   /** The share of each of the level set's phases, 0 outside. */
   void (*PhaseShares)(Lines out, const float* first, const float* second, const float* inside, Size n);

@@ -3,11 +3,13 @@
 #include <optional>
 
 #include "automatic/Agreement.h"
+#include "automatic/Bands.h"
 #include "automatic/Denoise.h"
-#include "automatic/Mixing.h"
+#include "automatic/Lesions.h"
 #include "automatic/Regions.h"
 #include "automatic/Shading.h"
 #include "automatic/Unmix.h"
+#include "automatic/Weigh.h"
 #include "core/Require.h"
 #include "models/Start.h"
 #include "tissueseg/Methods.h"
@@ -50,58 +52,95 @@ std::vector<std::size_t> RanksByAnatomy(Scan& scan, const std::vector<double>& l
   return ranks;
 }
 
-PureTissues StartTissues(Scan& scan, const AutoTissueSettings& settings, const Priors& priors, const Guide* guide) {
+std::vector<double> GivenLevels(const Scan& scan, const AutoTissueSettings& settings) {
   std::vector<double> given;
   for (const std::vector<double>& mean : InitialFeatures(scan, settings.InitialMeans)) {
     given.push_back(mean[0]);
   }
-  if (guide == nullptr) {
-    return {scan, given, priors.RankOfLabels(), nullptr};
-  }
-  const std::vector<double> found = guide->TissueLevels();
-  return {scan, given.empty() ? found : given, RanksByAnatomy(scan, found), guide};
+  return given;
 }
 
-Segmentation FitTissues(const Problem& problem, const AutoTissueSettings& settings, const Anatomy* anatomy) {
-  Scan scan(problem);
-  const Priors priors(scan, settings.PriorWeight);
-  Segmentation result;
-  result.model.noise = RemoveNoise(scan, settings.Denoising);
-
-  const std::unique_ptr<const Guide> guide =
-      anatomy != nullptr ? std::make_unique<const Guide>(scan, *anatomy) : nullptr;
-  std::optional<Shading> shading;
-  if (guide && settings.EstimateBiasField) {
-    shading.emplace(scan, *guide);
-  }
-  PureTissues tissues = StartTissues(scan, settings, priors, guide.get());
+/** Fits the tissues' levels and the bias field in turn. The scan's features are left corrected. */
+void FitLevels(Scan& scan, const AutoTissueSettings& settings, PureTissues& tissues, Segmentation& result) {
   const LowPass filter{settings.BiasFieldWidth, kFieldShrinkage, LowPass::Mean::Removed, tissues.RowDistance()};
   BiasCorrection bias(scan, settings.EstimateBiasField ? MakeLowPassField(scan, filter) : nullptr,
                       BiasCorrection::Form::Gain);
   scan.execution.BeginStage(0.7F);
   result.converged = Iterate(scan.execution, settings, [&] { return tissues.Update(bias); });
-  if (guide) {
-    tissues.FitStructureMeans();
-  }
-  if (settings.LocalMeans) {
-    tissues.FitLocalMeans();
-  }
-  Unmix(scan, tissues, priors, guide.get(), settings.Beta, result);
-
   tissues.Classes().Report(scan, result);
   result.model.weights = {};
   bias.Report(result);
-  if (!guide) {
-    return Finish(scan, std::move(result), ClassOrder::AsFitted);
+}
+
+Segmentation FitByIntensities(const Problem& problem, const AutoTissueSettings& settings) {
+  Scan scan(problem);
+  const Priors priors(scan, settings.PriorWeight);
+  Segmentation result;
+  result.model.noise = RemoveNoise(scan, settings.Denoising);
+  PureTissues tissues(scan, GivenLevels(scan, settings), priors.RankOfLabels(), nullptr);
+  FitLevels(scan, settings, tissues, result);
+  if (settings.LocalMeans) {
+    tissues.FitLocalMeans();
   }
-  if (shading) {
+  Unmix(scan, tissues, priors, settings.Beta, result);
+  return Finish(scan, std::move(result), ClassOrder::AsFitted);
+}
+
+Segmentation FitWithAnatomy(const Problem& problem, const AutoTissueSettings& settings, const Anatomy& anatomy) {
+  Scan scan(problem);
+  const Priors priors(scan, settings.PriorWeight);
+  const Guide guide(scan, anatomy);
+  Segmentation result;
+  std::optional<Bands> bands;
+  std::optional<Shading> shading;
+  if (settings.EstimateBiasField) {
+    bands.emplace(scan, guide);
+  }
+  result.model.noise = RemoveNoise(scan, settings.Denoising);
+  if (settings.EstimateBiasField) {
+    shading.emplace(scan, guide);
+  }
+  const std::vector<double> found = guide.TissueLevels();
+  const std::vector<double> given = GivenLevels(scan, settings);
+  PureTissues tissues(scan, given.empty() ? found : given, RanksByAnatomy(scan, found), &guide);
+  FitLevels(scan, settings, tissues, result);
+  if (bands && shading) {
+    bands->IncludeIn(result);
     shading->IncludeIn(result);
   }
-  const Field lesions = KeepTissuesInPlace(scan, *guide, tissues, result);
+  tissues.FitStructureMeans();
+  if (settings.LocalMeans) {
+    tissues.FitLocalMeans();
+  }
+  Weigh(scan, guide, tissues, priors, settings.Beta, result);
+  Field lesions = FindLesions(scan, guide, tissues, result);
   result = Finish(scan, std::move(result), ClassOrder::ByAnatomy);
-  AddRegions(scan, *guide, lesions, result);
-  JudgeQuality(scan, *guide, tissues, result);
+  AddRegions(scan, guide, lesions, result);
+  if (result.lesionCount) {
+    result.lesions.push_back(std::move(lesions));
+  }
+  result.sidesKnown = !anatomy.IsTurned();
+  MeasureAgreement(scan, guide, tissues, result);
+  JudgeQuality(scan, guide, tissues, result);
   return result;
+}
+
+/** Warns of a cut brain and of unknown sides. Python does both itself, as it knows more about the image. */
+void CheckWholeBrain(const Problem& problem, const Anatomy& anatomy, const std::uint8_t* givenMask,
+                     Segmentation& result) {
+  std::vector<std::uint8_t> labels(problem.grid.VoxelCount());
+  result.LabelMap().Unpack(0, labels.data(), labels.size(), PackedMaps::Buffer::Zero);
+  const std::vector<Cut> cuts = anatomy.FindCuts(problem.channels[0], givenMask, labels.data(), problem.execution);
+  for (const Cut& cut : cuts) {
+    result.missingMillilitres += cut.millilitres;
+  }
+  if (!cuts.empty()) {
+    result.warnings.push_back(DescribeCuts(cuts));
+  }
+  if (!result.sidesKnown) {
+    result.warnings.emplace_back(
+        "left and right may be swapped, as the head does not lie as the image's direction says; correct the direction");
+  }
 }
 
 /** For a filter on its own, which has to run the network, and to extract the brain of a head without a mask. */
@@ -118,6 +157,7 @@ Segmentation FindAnatomyAndFit(Problem problem, const AutoTissueSettings& settin
       warnings.push_back(reason.Sentence() + "; intensities alone were used, so check the image and its mask");
     }
   }
+  const std::uint8_t* givenMask = problem.mask;
   std::vector<std::uint8_t> brain;
   if (anatomy && problem.mask == nullptr) {
     brain.resize(problem.grid.VoxelCount());
@@ -126,7 +166,10 @@ Segmentation FindAnatomyAndFit(Problem problem, const AutoTissueSettings& settin
       warnings = anatomy->Warnings();
     }
   }
-  Segmentation result = FitTissues(problem, settings, anatomy ? &*anatomy : nullptr);
+  Segmentation result = anatomy ? FitWithAnatomy(problem, settings, *anatomy) : FitByIntensities(problem, settings);
+  if (anatomy) {
+    CheckWholeBrain(problem, *anatomy, givenMask, result);
+  }
   result.warnings.insert(result.warnings.begin(), warnings.begin(), warnings.end());
   return result;
 }
@@ -137,9 +180,9 @@ Segmentation Segment(const Problem& problem, const AutoTissueSettings& settings)
   RequireRange("beta", settings.Beta, 0, 100);
   RequireRange("the denoising factor", settings.Denoising, 0, 100);
   if (!settings.UseAnatomy || problem.classes != kTissues) {
-    return FitTissues(problem, settings, nullptr);
+    return FitByIntensities(problem, settings);
   }
-  return problem.anatomy != nullptr ? FitTissues(problem, settings, problem.anatomy)
+  return problem.anatomy != nullptr ? FitWithAnatomy(problem, settings, *problem.anatomy)
                                     : FindAnatomyAndFit(problem, settings);
 }
 

@@ -43,14 +43,20 @@ struct ClassTerms {
   std::vector<std::vector<float>> offsets;
 };
 
-}  // namespace
-
+/** Divides a row, in image units, by a gain, about the channel's zero of signal. */
 void DivideSignal(const Scan& scan, std::size_t channel, float* intensities, const float* gain, const Row& row) {
   const auto offset = static_cast<float>(scan.normalisations[channel].offset);
   scan.simd.Affine(intensities, intensities, 1, -offset, row.length);
   scan.simd.Divide(intensities, intensities, gain, row.length);
   scan.simd.Affine(intensities, intensities, 1, offset, row.length);
   scan.simd.Clamp(intensities, intensities, -kLargest, kLargest, row.length);
+}
+
+}  // namespace
+
+void IncludeGain(const Scan& scan, std::size_t channel, const float* gain, const Row& row, Segmentation& result) {
+  scan.simd.Multiply(result.biasField[channel].At(row), result.biasField[channel].At(row), gain, row.length);
+  DivideSignal(scan, channel, result.corrected[channel].At(row), gain, row);
 }
 
 BiasCorrection::BiasCorrection(Scan& scan, std::unique_ptr<SmoothField> field, Form form)

@@ -9,8 +9,8 @@
 
 namespace itk::tissueseg {
 
-/** Divides a row, in image units, by a gain, about the channel's zero of signal. */
-void DivideSignal(const Scan& scan, std::size_t channel, float* intensities, const float* gain, const Row& row);
+/** Includes a further gain in a row of a result's bias field and corrected channel. */
+void IncludeGain(const Scan& scan, std::size_t channel, const float* gain, const Row& row, Segmentation& result);
 
 /** Fits a smooth field and keeps the scan's features corrected by it. Without a field it does nothing. */
 class BiasCorrection {

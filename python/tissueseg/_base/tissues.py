@@ -6,6 +6,8 @@ TISSUES = ("CSF", "GM", "WM")
 CSF, GM, WM = 1, 2, 3
 
 LARGEST_BRAIN_ML = 2600
+#: A brain whose tissues correlate less with the template's has registered poorly.
+POOR_TEMPLATE_MATCH = 0.85
 
 # In the order in which a channel is trusted to tell the tissues apart.
 CONTRASTS = ("t1", "t2", "pd", "flair")
@@ -22,21 +24,23 @@ class Region(NamedTuple):
     name: str
     tissue: str
     colour: str
+    #: For readers.
+    title: str
 
 
 #: Labelled from 1, as itk::BrainRegion.
 REGIONS = (
-    Region("outer_csf", "CSF", "#0072b2"),
-    Region("lateral_ventricles", "CSF", "#56b4e9"),
-    Region("third_and_fourth_ventricles", "CSF", "#b5e0f7"),
-    Region("cerebral_cortex", "GM", "#009e73"),
-    Region("deep_nuclei", "GM", "#d55e00"),
-    Region("hippocampus_amygdala", "GM", "#cc79a7"),
-    Region("cerebellar_gm", "GM", "#7fcf5a"),
-    Region("cerebral_wm", "WM", "#f0e442"),
-    Region("cerebellar_wm", "WM", "#fff7c2"),
-    Region("brainstem", "WM", "#e69f00"),
-    Region("wm_lesions", "WM", "#ff2d55"),
+    Region("outer_csf", "CSF", "#0072b2", "Outer CSF"),
+    Region("lateral_ventricles", "CSF", "#56b4e9", "Lateral ventricles"),
+    Region("third_and_fourth_ventricles", "CSF", "#b5e0f7", "Third and fourth ventricles"),
+    Region("cerebral_cortex", "GM", "#009e73", "Cerebral cortex"),
+    Region("deep_nuclei", "GM", "#d55e00", "Deep nuclei"),
+    Region("hippocampus_amygdala", "GM", "#cc79a7", "Hippocampus and amygdala"),
+    Region("cerebellar_gm", "GM", "#7fcf5a", "Cerebellar grey matter"),
+    Region("cerebral_wm", "WM", "#f0e442", "Cerebral white matter"),
+    Region("cerebellar_wm", "WM", "#fff7c2", "Cerebellar white matter"),
+    Region("brainstem", "WM", "#e69f00", "Brainstem"),
+    Region("wm_lesions", "WM", "#ff2d55", "White matter lesions"),
 )
 REGION_LABELS = {region.name: label for label, region in enumerate(REGIONS, 1)}
 

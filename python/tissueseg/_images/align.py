@@ -16,7 +16,7 @@ from tissueseg._images.volume import Array, Space, Volume
 _ROUNDING = 0.05
 
 
-def _same_grid(a: Space, b: Space) -> bool:
+def same_grid(a: Space, b: Space) -> bool:
     if a.shape != b.shape:
         return False
     if not (a.oriented and b.oriented):
@@ -59,7 +59,7 @@ def load_beside(source: ImageLike, role: str, reference: Volume, series: str | N
 
 def align(volume: Volume, reference: Volume, *, nearest: bool = False, outside: float = 0.0) -> Volume:
     """The volume on the reference's grid; resampled, with a notice, if it lies on another."""
-    if _same_grid(volume.space, reference.space):
+    if same_grid(volume.space, reference.space):
         return replace(volume, space=reference.space)
     if not (volume.space.oriented and reference.space.oriented):
         raise InputError(

@@ -75,7 +75,7 @@ def _in_millimetres(volume: Volume, units: list[str]) -> Volume:
 
 
 @contextlib.contextmanager
-def _quietly() -> Iterator[None]:
+def quietly() -> Iterator[None]:
     """ITK and libminc print their remarks straight to the process's standard error."""
     with _STANDARD_ERROR, Path(os.devnull).open("wb") as nowhere:
         kept = os.dup(2)
@@ -90,7 +90,7 @@ def _quietly() -> Iterator[None]:
 def in_itk_order(volume: Volume, path: Path) -> Volume:
     """nibabel and ITK place Analyze and MINC voxels differently. Results follow ITK, and saved files nibabel."""
     try:
-        with _quietly():
+        with quietly():
             theirs = from_simpleitk(sitk.ReadImage(path), volume.name)
     except (RuntimeError, InputError):
         return volume
@@ -101,7 +101,9 @@ def in_itk_order(volume: Volume, path: Path) -> Volume:
         turned = orientations.apply_orientation(ours, turn)
         if turned.shape == reference.shape and np.allclose(turned, reference, rtol=0, atol=tolerance):
             affine = volume.space.affine @ orientations.inv_ornt_aff(turn, ours.shape)
-            space = replace(theirs.space, affine=affine, itk_affine=theirs.space.affine)
+            space = replace(
+                theirs.space, affine=affine, itk_affine=theirs.space.affine, side_doubt=volume.space.side_doubt
+            )
             return replace(volume, data=orientations.apply_orientation(volume.data.T, turn).T, space=space)
     return volume
 

@@ -22,7 +22,7 @@ def is_path(source: object) -> TypeGuard[str | os.PathLike[str]]:
 
 def _read_by_format(path: Path, spacing: Sequence[float] | None, series: str | None) -> Volume:
     # Each library is slow to import, so only the one that is needed is.
-    if path.is_dir() or names.is_dicom(path):
+    if names.is_dicom(path):
         from tissueseg._images.dicom.series import read
 
         return read(path, series)

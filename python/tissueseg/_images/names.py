@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gzip
 from pathlib import Path
 
 NIFTI = (".nii.gz", ".nii")
@@ -18,6 +19,11 @@ ITK_READERS = {
     ".tiff": "TIFFImageIO",
 }
 DICOM = (".dcm",)
+_PACKED = (".zip", ".dcm.gz")
+
+GZIP_MARK = b"\x1f\x8b"
+#: The bytes that it takes to recognise DICOM.
+DICOM_START = 132
 
 
 def extension(path: Path) -> str:
@@ -27,17 +33,45 @@ def extension(path: Path) -> str:
     )
 
 
-def is_dicom(path: Path) -> bool:
-    """By content. Old files lack the preamble, and start with an early tag of the meta or the identifying group."""
-    with path.open("rb") as stream:
-        start = stream.read(132)
-    bare = start[:2] in (b"\x02\x00", b"\x08\x00") and len(start) == 132 and start[2] <= 0x18 and start[3] == 0
+def starts_as_dicom(start: bytes, path: Path) -> bool:
+    """Old files lack the preamble, and start with an early tag of the meta or the identifying group."""
+    bare = start[:2] in (b"\x02\x00", b"\x08\x00") and len(start) == DICOM_START and start[2] <= 0x18 and start[3] == 0
     return start[128:] == b"DICM" or (bare and extension(path) in ("", *DICOM))
+
+
+def _start(path: Path) -> bytes:
+    with path.open("rb") as stream:
+        return stream.read(DICOM_START)
+
+
+def is_zip(path: Path) -> bool:
+    return path.is_file() and _start(path).startswith(b"PK\x03\x04")
+
+
+def is_gzip(path: Path) -> bool:
+    return _start(path).startswith(GZIP_MARK)
+
+
+def is_dicom(path: Path) -> bool:
+    """By content: a DICOM file, perhaps gzipped, or a folder or zip archive that may hold some."""
+    if path.is_dir() or is_zip(path) or starts_as_dicom(_start(path), path):
+        return True
+    if extension(path) not in ("", *DICOM) or not is_gzip(path):
+        return False
+    with gzip.open(path) as content:
+        return starts_as_dicom(content.read(DICOM_START), path)
 
 
 def stem(path: Path) -> str:
     path = path.resolve() if path.name in ("", "..") else path
-    return path.name[: len(path.name) - len(extension(path))] or "image"
+    ending = extension(path) or next((end for end in _PACKED if path.name.lower().endswith(end)), "")
+    return path.name[: len(path.name) - len(ending)] or "image"
+
+
+def entities_of(path: Path) -> dict[str, str]:
+    """The keys and values of a BIDS name."""
+    pairs = (part.partition("-") for part in stem(path).split("_")[:-1])
+    return {key: value for key, _, value in pairs}
 
 
 def sibling(path: Path, ends: tuple[str, ...]) -> Path | None:

@@ -21,11 +21,6 @@ from tissueseg._images.volume import Volume, require_real, spatial_shape
 _BEST_COMPRESSION = 1040
 
 
-def _is_gzip(path: Path) -> bool:
-    with path.open("rb") as stream:
-        return stream.read(2) == b"\x1f\x8b"
-
-
 def _peek(stream: Any, count: int) -> bytes:
     start = stream.read(count)
     stream.seek(0)
@@ -52,7 +47,7 @@ def _analyze_family(start: bytes, paired: bool, name: str) -> Any:
 def _require_room(image: Any, path: Path) -> None:
     require_real(image.get_data_dtype(), str(path))
     needed = math.prod(spatial_shape(image.shape, str(path))) * np.dtype(image.get_data_dtype()).itemsize
-    if needed > path.stat().st_size * (_BEST_COMPRESSION if _is_gzip(path) else 1):
+    if needed > path.stat().st_size * (_BEST_COMPRESSION if names.is_gzip(path) else 1):
         raise EOFError
 
 
@@ -68,7 +63,7 @@ def read(path: Path) -> Volume:
     with ExitStack() as stack:
         # Streams, because nibabel's own loader goes by the extension and minds its case.
         streams = {
-            part: stack.enter_context(igzip.open(file) if _is_gzip(file) else file.open("rb"))
+            part: stack.enter_context(igzip.open(file) if names.is_gzip(file) else file.open("rb"))
             for part, file in files.items()
         }
         start = _peek(streams.get("header", streams["image"]), 540)
@@ -91,4 +86,4 @@ def read(path: Path) -> Volume:
         while not streams["image"].closed and streams["image"].read(2**20):
             pass  # gzip checks its sum only at the end
     space = replace(volume.space, kind="simpleitk", transposed=False)
-    return replace(volume, space=space, files=tuple(files.values()))
+    return replace(volume, space=space, files=tuple(dict.fromkeys([path, *files.values()])))

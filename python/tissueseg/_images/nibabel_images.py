@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import nibabel as nib
@@ -39,18 +40,20 @@ def _nifti_space(image: Any, shape: tuple[int, ...], name: str, notices: list[st
         affine[:3, 2] = normal / max(float(np.linalg.norm(normal)), 1e-30)
     checked_affine(affine, name)
 
-    itk_affine = None
+    itk_affine = doubt = None
     oriented = bool(header["qform_code"] or header["sform_code"])
     if not oriented:
         itk_affine = to_mm @ np.diag([*(header["pixdim"][1:4] * [-1, -1, 1]), 1.0])
     elif header["qform_code"] and not np.allclose(qform := to_mm @ header.get_qform(), affine, atol=0.01):
         itk_affine = qform if header["sform_code"] != 1 else None
+        if np.linalg.det(qform) * np.linalg.det(affine) < 0:
+            doubt = "its qform and sform are mirror images"
         if not np.allclose(qform, affine, atol=0.5):
             notices.append(f"the qform and sform of {name} differ; the sform was used, and outputs keep both")
     stated = unit**dimensions * np.prod(header["pixdim"][1 : 1 + dimensions])
     if dimensions == 3 and not np.isclose(abs(np.linalg.det(affine[:3, :3])), stated, rtol=0.005):
         notices.append(f"the voxel size of {name} differs between pixdim and the sform; volumes follow the sform")
-    return Space(shape, affine, dimensions, "nibabel", True, oriented, header, itk_affine)
+    return Space(shape, affine, dimensions, "nibabel", True, oriented, doubt, header, itk_affine)
 
 
 def from_nibabel(image: Any, name: str) -> Volume:
@@ -62,6 +65,8 @@ def from_nibabel(image: Any, name: str) -> Volume:
     else:
         affine = image.header.get_best_affine() if image.affine is None else image.affine
         space = Space(shape, checked_affine(np.array(affine, float), name), min(len(image.shape), 3), "nibabel", True)
+        if isinstance(image.header, nib.AnalyzeHeader):
+            space = replace(space, side_doubt="the Analyze format does not record them")
     data = np.asarray(image.dataobj).reshape(shape[::-1], order="A").T
     return Volume(data, space, name, notices=tuple(notices))
 

@@ -36,6 +36,8 @@ class Space:
     transposed: bool = False
     #: False where the input gave a spacing but no position.
     oriented: bool = True
+    #: Why an oriented header may still have left and right swapped, as a clause.
+    side_doubt: str | None = None
     #: The NIfTI header that outputs inherit.
     header: Any = None
     #: What ITK makes of the header, where that differs from `affine`.
@@ -62,6 +64,11 @@ class Space:
     def voxel_ml(self) -> float:
         return abs(float(np.linalg.det(self.affine[:3, :3]))) / 1000
 
+    def points(self, indices: Array) -> Array:
+        """ITK's points, in LPS, of rows of x, y, z indices."""
+        affine = FLIP_LPS @ self.affine
+        return indices @ affine[:3, :3].T + affine[:3, 3]
+
     def to_user(self, data: Array) -> Array:
         """An internal array with the axes that the user's arrays have."""
         data = data[0] if self.dimensions == 2 else data
@@ -81,6 +88,11 @@ class Volume:
     notices: tuple[str, ...] = ()
     #: A DICOM series' description, which often names the contrast.
     description: str = ""
+
+    @property
+    def source(self) -> str:
+        """What the sidecar and the report call it."""
+        return self.name if self.files else "(in memory)"
 
     def with_notices(self, *notices: str) -> Volume:
         return replace(self, notices=(*self.notices, *notices))

@@ -139,7 +139,7 @@ def extract_brain(
     '8-bit unsigned integer'
     """
     scan, count = load_scan(image, spacing=spacing), thread_count(threads)
-    claims = claimed_contrasts(scan, None)
+    claims = claimed_contrasts(scan.channels, None)
     index = telling_channel(claims)
     found = find_anatomy(scan.channels[index], None, count) if anatomy else NoAnatomy()
     if isinstance(found, Anatomy):

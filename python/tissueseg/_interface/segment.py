@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from tissueseg._base.errors import warn_all
-from tissueseg._base.image_types import Channels, ImageLike
+from tissueseg._base.image_types import Channels, ImageLike, NamedImages
 from tissueseg._interface.segmentation import Segmentation
 from tissueseg._methods.catalogue import method_named
 from tissueseg._pipeline.request import Request
@@ -20,7 +20,7 @@ def segment(
     method: str = "auto",
     contrast: str | Sequence[str] | None = None,
     spacing: Sequence[float] | None = None,
-    series: str | None = None,
+    series: str | Sequence[str] | None = None,
     extract_brain: bool | None = None,
     exclude: ImageLike | None = None,
     bias_correction: str = "none",
@@ -28,6 +28,13 @@ def segment(
     tissues: Sequence[str] | None = None,
     postprocess: bool = False,
     sulcal_csf: str = "csf",
+    register: bool = True,
+    onto: NamedImages | None = None,
+    onto_transform: Any = None,
+    measure: NamedImages | None = None,
+    measure_space: str | None = None,
+    standard_space: bool = False,
+    template: ImageLike | None = None,
     threads: int | None = None,
     progress: Callable[[float], object] | None = None,
     **parameters: Any,
@@ -37,7 +44,7 @@ def segment(
     Parameters
     ----------
     image : ImageLike or list of ImageLike
-        A 2D or 3D image, or a list of registered channels. Each is a path (a file or a DICOM folder), a
+        A 2D or 3D image, or a list of channels of one head. Each is a path (a file or a DICOM folder), a
         SimpleITK, itk or nibabel image, or a NumPy array. Results are of the first one's kind, SimpleITK
         for a path, and on its grid.
     mask : ImageLike, optional
@@ -49,8 +56,8 @@ def segment(
         tissue. By default it is read from the file name, else from the image.
     spacing : sequence of float, optional
         Voxel sizes in mm, in the order of the array's axes. Only for arrays, PNG and TIFF; 1 by default.
-    series : str, optional
-        The number, description or UID of the series to read from a DICOM folder with several.
+    series : str or list of str, optional
+        The number, description or UID of the series to read from a DICOM export with several. A list gives channels.
     extract_brain : bool, optional
         By default the brain is extracted if the anatomy network sees a head, and the result's ``mask`` holds it.
         True also extracts, by a deformable surface, where the network does not apply. False never extracts.
@@ -67,6 +74,22 @@ def segment(
         Apply the interface correction of Angelini et al.
     sulcal_csf : str, default "csf"
         "gm" relabels the CSF outside the ventricles as GM, as the IBSR references do.
+    register : bool, default True
+        Register each further channel rigidly to the first. False goes by the headers alone.
+    onto : ImageLike, list or dict, optional
+        Images, 3D or 4D, onto whose grids the fractions are averaged; see the result's ``resampled``. They are named
+        after their files, or by the keys of a dict.
+    onto_transform : str, path or SimpleITK.Transform, or a list with one for each image, optional
+        "header", which is the default; "rigid" for a registration; or the transform that resamples the scan onto the
+        image, and so maps the image's points to the scan's.
+    measure : ImageLike, list or dict, optional
+        Label images, within whose labels the tissues are measured; see the result's ``label_volumes``.
+    measure_space : str, optional
+        "scan" or "standard": where those labels lie. By default it is judged by their grid, header and name.
+    standard_space : bool, default False
+        Register nonlinearly to a template; see the result's ``resampled``, ``modulated`` and ``transform``.
+    template : ImageLike, optional
+        An MR image of a head or brain. By default it is the ICBM152 2009a symmetric template that nilearn carries.
     threads : int, optional
         All available cores by default. The result does not depend on it.
     progress : callable, optional
@@ -112,6 +135,13 @@ def segment(
         tissues=tissues,
         postprocess=postprocess,
         sulcal_csf=sulcal_csf,
+        register=register,
+        onto=onto,
+        onto_transform=onto_transform,
+        measure=measure,
+        measure_space=measure_space,
+        standard_space=standard_space,
+        template=template,
     )
     result = Segmentation._of(run(request, observe if progress else None))
     warn_all(result.warnings)

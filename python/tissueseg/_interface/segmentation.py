@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from tissueseg._base.errors import require_choice
 from tissueseg._base.image_types import ResultImage
 from tissueseg._base.threads import thread_count
 from tissueseg._images.kinds import wrap
@@ -67,6 +68,18 @@ class Segmentation:
     volumes: dict[str, float]
     #: With anatomy, each region's volume in mL, which add up to the tissues' volumes. Otherwise None.
     region_volumes: dict[str, float] | None
+    #: With anatomy, each structure's volume in mL, by FreeSurfer's name. They add up to the regions'. Otherwise None.
+    structure_volumes: dict[str, float] | None
+    #: Whether the structures' left and right can be trusted. None without structures.
+    sides_known: bool | None
+    #: With anatomy and a FLAIR, the lesions' "volume" in mL and their "count". Otherwise None.
+    lesion_load: dict[str, float] | None
+    #: Roughly how many mL are cut off the brain, by side. Empty for a whole brain, and None where it was not checked.
+    missing_brain: dict[str, float] | None
+    #: How each other image was placed on the scan, by "channel2" and so on, or by the name of its space.
+    registrations: dict[str, dict[str, Any]]
+    #: For each image of ``measure``, by name: a row of volumes and shares for each label.
+    label_volumes: dict[str, list[dict[str, Any]]]
     #: With anatomy, the mask's volume in mL. A mask or a stripped image that leaves out CSF makes it too small.
     intracranial_volume: float | None
     #: With anatomy: the "score", from 0 to 1, and the "noise", "contrast" and "shading". Otherwise None.
@@ -89,7 +102,10 @@ class Segmentation:
         self.method, self.parameters, self.contrasts = result.method.name, dict(result.parameters), result.contrasts
         self.volumes, self.model = result.volumes, outcome.model.by_name()
         self.region_volumes, self.intracranial_volume = result.region_volumes, result.intracranial_volume
-        self.quality = result.quality
+        self.structure_volumes, self.sides_known = result.structure_volumes, result.sides_known
+        self.quality, self.lesion_load = result.quality, result.lesion_load
+        self.missing_brain = None if result.missing_brain is None else dict(result.missing_brain)
+        self.registrations, self.label_volumes = result.registrations, dict(result.label_volumes)
         self.history, self.warnings = list(outcome.history), list(outcome.warnings)
         self.converged, self.iterations = outcome.converged, len(outcome.history)
         return self
@@ -103,6 +119,50 @@ class Segmentation:
     def regions(self) -> ResultImage:
         """uint8: labels from 1 in the order of ``region_volumes``, each within its tissue. None without anatomy."""
         return wrap(self._result.outcome.region_labels(), self._result.space) if self._result.has_anatomy else None
+
+    @cached_property
+    def structures(self) -> ResultImage:
+        """uint8: FreeSurfer's labels, each within one region. None without anatomy."""
+        return wrap(self._result.outcome.structure_labels(), self._result.space) if self._result.has_anatomy else None
+
+    @cached_property
+    def lesions(self) -> ResultImage:
+        """The probability of a white matter lesion. None unless a FLAIR measured it."""
+        return wrap(self._maps.lesions[0], self._result.space) if self._maps.lesions else None
+
+    @cached_property
+    def resampled(self) -> Mapping[str, Mapping[str, ResultImage]]:
+        """By the name of each image of ``onto``, and of the template: each class's share of the voxels there."""
+        return {name: self._by_class(each.shares, each.space) for name, each in self._result.resampled.items()}
+
+    @cached_property
+    def modulated(self) -> Mapping[str, ResultImage] | None:
+        """In standard space, each tissue's share times the Jacobian, so that it keeps its volume. Otherwise None."""
+        standard = self._result.standard
+        return standard and self._by_class(standard.modulated, self._result.resampled[standard.name].space)
+
+    def transform(self, space: str, *, inverse: bool = False) -> Any:
+        """The SimpleITK transform that resamples the scan onto another image's grid.
+
+        Parameters
+        ----------
+        space : str
+            A name in ``registrations``.
+        inverse : bool, default False
+            Give the transform that resamples the other image onto the scan.
+
+        Returns
+        -------
+        SimpleITK.Transform
+            It maps the other image's points to the scan's, or the reverse. It is the identity where the headers did.
+        """
+        import SimpleITK as sitk
+
+        require_choice("space", space, [name for name, each in self._result.placed.items() if each.by != "failed"])
+        standard, forward = self._result.standard, self._result.placed[space].transform or sitk.Euler3DTransform()
+        if inverse and standard and space == standard.name:
+            return sitk.CompositeTransform(standard.inverse)
+        return forward.GetInverse() if inverse else sitk.Transform(forward).Downcast()
 
     @cached_property
     def probabilities(self) -> Mapping[str, ResultImage]:
@@ -145,7 +205,7 @@ class Segmentation:
         report: bool = False,
         five_tissue: bool = False,
     ) -> list[Path]:
-        """Write the labels, their table, a map for each class and the sidecar.
+        """Write the labels, the maps, the table of volumes and the sidecar.
 
         The files appear together or not at all, and never replace an input.
 
@@ -195,8 +255,9 @@ class Segmentation:
     def _maps(self) -> Maps:
         return self._result.outcome.maps
 
-    def _by_class(self, maps: Sequence[Array]) -> _Images:
-        return _Images({name: (maps, k) for k, name in enumerate(self._result.outcome.names)}, self._result.space)
+    def _by_class(self, maps: Sequence[Array], space: Space | None = None) -> _Images:
+        by_name = {name: (maps, k) for k, name in enumerate(self._result.outcome.names)}
+        return _Images(by_name, space or self._result.space)
 
     def _by_channel(self, maps: Sequence[Array]) -> ResultImage:
         images = [wrap(array, self._result.space) for array in maps]

@@ -19,6 +19,14 @@ LEE = (
 )
 NOE_AND_GEE = 'Noe and Gee, "Partial Volume Segmentation of Cerebral MRI Scans with Mixture Model Clustering" (2001)'
 SMITH = 'Smith, "Fast robust automated brain extraction", Human Brain Mapping 17, 143-155 (2002)'
+THIRION = (
+    'Thirion, "Image matching as a diffusion process: an analogy with Maxwell\'s demons", '
+    "Medical Image Analysis 2, 243-260 (1998)"
+)
+MATTES = (
+    'Mattes et al., "PET-CT image registration in the chest using free-form deformations", '
+    "IEEE Transactions on Medical Imaging 22, 120-128 (2003)"
+)
 TUSTISON = (
     'Tustison et al., "N4ITK: Improved N3 Bias Correction", IEEE Transactions on Medical Imaging 29, 1310-1320 (2010)'
 )

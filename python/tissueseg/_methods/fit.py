@@ -120,6 +120,7 @@ def fit(
         history=tuple(fitted.history),
         converged=fitted.converged,
         warnings=tuple(fitted.warnings),
-        region_sizes=tuple(fitted.region_sizes),
+        structure_sizes=tuple(fitted.structure_sizes),
+        lesion_count=fitted.lesion_count,
         quality=Quality(quality.score, quality.noise, quality.contrast, quality.shading) if quality else None,
     )

@@ -8,7 +8,12 @@ from typing import Any, overload
 
 import numpy as np
 
+from tissueseg._base.structures import LABEL_COUNT, STRUCTURES
+from tissueseg._base.tissues import REGION_LABELS
 from tissueseg._images.volume import Array
+
+_REGION_OF = np.zeros(LABEL_COUNT, np.uint8)
+_REGION_OF[[each.label for each in STRUCTURES]] = [REGION_LABELS[each.region] for each in STRUCTURES]
 
 
 class Deferred(Sequence[Array]):
@@ -44,8 +49,11 @@ class Maps:
     corrected: Sequence[Array] = ()
     # With anatomy, one map each.
     regions: Sequence[Array] = ()
-    #: The region of each tissue in a voxel, as the digits of a number in base 16. Relabelling needs them.
-    tissue_regions: Sequence[Array] = ()
+    structures: Sequence[Array] = ()
+    #: The structure of each tissue in a voxel, as the digits of a number in base 128. Relabelling needs them.
+    tissue_structures: Sequence[Array] = ()
+    #: Only where a FLAIR measured them.
+    lesions: Sequence[Array] = ()
     disagreement: Sequence[Array] = ()
     # What single methods and steps add.
     class_probabilities: Sequence[Array] = ()
@@ -60,8 +68,9 @@ class Maps:
         return self.fractions or self.probabilities
 
     def extras(self) -> dict[str, Sequence[Array]]:
-        shared = ("probabilities", "fractions", "bias_field", "corrected", "regions", "tissue_regions")
-        return {name: maps for name, maps in vars(self).items() if maps and name not in shared}
+        shared = ("probabilities", "fractions", "bias_field", "corrected")
+        anatomical = ("regions", "structures", "tissue_structures", "lesions")
+        return {name: maps for name, maps in vars(self).items() if maps and name not in shared + anatomical}
 
     def with_class_maps(self, change: Callable[[Sequence[Array]], Sequence[Array]]) -> Maps:
         """Changes the probabilities, and the fractions if there are any."""
@@ -113,17 +122,24 @@ class Outcome:
     history: tuple[float, ...]
     converged: bool
     warnings: tuple[str, ...]
-    #: With anatomy, in voxels, in the order of REGIONS.
-    region_sizes: tuple[float, ...] = ()
+    #: With anatomy, in voxels, by the labels of STRUCTURES.
+    structure_sizes: tuple[float, ...] = ()
+    lesion_count: int | None = None
     quality: Quality | None = None
 
     def region_labels(self) -> Array:
         return self.maps.regions[0].astype(np.uint8)
 
+    def structure_labels(self) -> Array:
+        return self.maps.structures[0].astype(np.uint8)
+
+    def _structures_of_tissues(self) -> list[Array]:
+        digits = self.maps.tissue_structures[0].astype(np.uint32)
+        return [(digits >> shift & 127).astype(np.uint8) for shift in (0, 7, 14)]
+
     def regions_of_tissues(self) -> list[Array]:
         """For CSF, GM and WM: the region that a voxel's share of it belongs to."""
-        digits = self.maps.tissue_regions[0].astype(np.uint16)
-        return [(digits >> shift & 15).astype(np.uint8) for shift in (0, 4, 8)]
+        return [_REGION_OF[structures] for structures in self._structures_of_tissues()]
 
     def relabelled(self, labels: Array, maps: Maps) -> Outcome:
         """With the classes measured again."""
@@ -132,11 +148,12 @@ class Outcome:
         else:
             sizes = [float(np.count_nonzero(labels == k + 1)) for k in range(len(self.names))]
         changed = replace(self, labels=labels, maps=maps, sizes=tuple(sizes))
-        return changed._with_regions_anew() if maps.regions else changed
+        return changed._with_structures_anew() if maps.regions else changed
 
-    def _with_regions_anew(self) -> Outcome:
-        choices, count = self.regions_of_tissues(), len(self.region_sizes) + 1
+    def _with_structures_anew(self) -> Outcome:
+        choices = self._structures_of_tissues()
         pairs = zip(choices, self.maps.fractions, strict=True)
-        sizes = np.sum([np.bincount(choice.ravel(), share.ravel(), count) for choice, share in pairs], axis=0)
-        maps = replace(self.maps, regions=[np.choose(self.labels, [np.uint8(0), *choices])])
-        return replace(self, maps=maps, region_sizes=tuple(sizes[1:].tolist()))
+        sizes = np.sum([np.bincount(choice.ravel(), share.ravel(), LABEL_COUNT) for choice, share in pairs], axis=0)
+        structures = np.choose(self.labels, [np.uint8(0), *choices])
+        maps = replace(self.maps, structures=[structures], regions=[_REGION_OF[structures]])
+        return replace(self, maps=maps, structure_sizes=tuple(sizes.tolist()))

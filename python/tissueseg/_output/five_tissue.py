@@ -22,8 +22,10 @@ def require_anatomy(result: Result) -> None:
 def five_tissue_types(result: Result) -> Array:
     """Cortical GM, subcortical GM, WM, CSF and pathological tissue, on a first axis.
 
-    Lesions count as WM, so the last is empty. The hippocampus and amygdala count as cortex, as 5ttgen has them.
+    The last is the excluded region; other lesions count as WM.
+    The hippocampus and amygdala count as cortex, as 5ttgen has them.
     """
     csf, grey, white = result.outcome.maps.fractions
     deep = result.outcome.regions_of_tissues()[1] == REGION_LABELS["deep_nuclei"]
-    return np.stack([grey * ~deep, grey * deep, white, csf, np.zeros_like(csf)]).clip(0, 1)
+    excluded = np.zeros_like(csf) if result.excluded is None else result.excluded
+    return np.stack([grey * ~deep, grey * deep, white, csf, excluded]).clip(0, 1)

@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from tissueseg._base.errors import InputError
+from tissueseg._base.structures import STRUCTURES
 from tissueseg._base.tissues import COLOURS, REGIONS
 from tissueseg._images.volume import Array, Space
 from tissueseg._output.files import Content, nifti_bytes, write_files
 from tissueseg._output.five_tissue import five_tissue_types, require_anatomy
 from tissueseg._output.sidecar import describe_result, read_sidecar
 from tissueseg._output.tables import json_bytes, table_bytes
+from tissueseg._output.volumes import volume_table
 from tissueseg._pipeline.result import Result
+
+_SUFFIXES = {"t1": "T1w", "t2": "T2w", "pd": "PDw", "flair": "FLAIR"}
 
 
 def image_content(maps: Sequence[Array], index: int, space: Space) -> Content:
@@ -36,6 +41,27 @@ def numbered(kinds: Mapping[str, Sequence[Array]]) -> dict[str, tuple[Sequence[A
     }
 
 
+def _other_spaces(result: Result) -> dict[str, Content]:
+    contents: dict[str, Content] = {}
+    for space, carried in result.resampled.items():
+        for k, name in enumerate(result.outcome.names):
+            contents[f"space-{space}_label-{name}_probseg.nii.gz"] = image_content(carried.shares, k, carried.space)
+    if standard := result.standard:
+        from tissueseg._steps.spaces.transforms import transform_bytes
+
+        carried, own = result.resampled[standard.name], _SUFFIXES[result.contrasts[0]]
+        for k, name in enumerate(result.outcome.names):
+            end = f"space-{standard.name}_label-{name}_desc-modulated_probseg.nii.gz"
+            contents[end] = image_content(standard.modulated, k, carried.space)
+        contents[f"from-{own}_to-{standard.name}_mode-image_xfm.h5"] = partial(
+            transform_bytes, carried.alignment.transform
+        )
+        contents[f"from-{standard.name}_to-{own}_mode-image_xfm.h5"] = partial(transform_bytes, standard.inverse)
+    return contents | {
+        f"desc-{name}_volumes.tsv": table_bytes(rows, "\t") for name, rows in result.label_volumes.items()
+    }
+
+
 def map_contents(result: Result, *, all_maps: bool) -> dict[str, Content]:
     """The files other than the labels, by the ends of their names."""
     maps = result.outcome.maps
@@ -46,6 +72,8 @@ def map_contents(result: Result, *, all_maps: bool) -> dict[str, Content]:
             arrays[f"label-{name}_desc-posterior_probseg"] = (maps.probabilities, k)
     if result.extracted is not None:
         arrays["desc-brain_mask"] = ([result.extracted.view(np.uint8)], 0)
+    if maps.lesions:
+        arrays["label-lesion_probseg"] = (maps.lesions, 0)
     if all_maps:
         arrays |= numbered({"bias_field": maps.bias_field, "corrected": maps.corrected} | maps.extras())
     contents = {f"{end}.nii.gz": image_content(kind, index, result.space) for end, (kind, index) in arrays.items()}
@@ -54,7 +82,11 @@ def map_contents(result: Result, *, all_maps: bool) -> dict[str, Content]:
         contents["desc-regions_dseg.tsv"] = label_table(
             [each.name for each in REGIONS], [each.colour for each in REGIONS]
         )
-    return contents
+        contents["desc-structures_dseg.nii.gz"] = lambda: nifti_bytes(result.outcome.structure_labels(), result.space)
+        contents["desc-structures_dseg.tsv"] = table_bytes(
+            ({"index": each.label, "name": each.name, "color": each.colour} for each in sorted(STRUCTURES)), "\t"
+        )
+    return contents | _other_spaces(result)
 
 
 def main_outputs(directory: Path, stem: str) -> list[Path]:
@@ -94,6 +126,7 @@ def save(
     contents = {
         labels: image_content([result.outcome.labels], 0, result.space),
         table: label_table(result.outcome.names),
+        directory / f"{stem}_volumes.tsv": volume_table(result),
     }
     contents |= {directory / f"{stem}_{end}": each for end, each in map_contents(result, all_maps=all_maps).items()}
     if five_tissue:

@@ -23,6 +23,8 @@ def json_bytes(content: Any) -> bytes:
 def _cell(value: Any) -> Any:
     if value is None or value != value:
         return "n/a"
+    if isinstance(value, bool):
+        return str(value).lower()
     if isinstance(value, float):
         return f"{value:.6g}"
     # A spreadsheet would run a name such as "=1+1".

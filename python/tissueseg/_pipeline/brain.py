@@ -17,6 +17,8 @@ from tissueseg._steps.before.brain import (
     by_surface,
     cut_to,
     left_unextracted,
+    small_mask_notices,
+    with_blank_fluid,
     within_given_mask,
 )
 from tissueseg._steps.inputs.scan import Scan, without_region
@@ -30,12 +32,12 @@ def telling_channel(claims: Sequence[str | None]) -> int:
 def anatomy_of(
     request: Request, scan: Scan, claims: Sequence[str | None], threads: int, observer: Observer | None
 ) -> Anatomy | NoAnatomy:
-    """The network runs only where something depends on it: the mask, the fit, or a contrast that names the tissues."""
+    """The network runs only where something depends on it: the mask, the fit, a contrast or a registration."""
     channel = scan.channels[telling_channel(claims)]
     if not request.value(ANATOMY):
         return NoAnatomy()
     names_tissues = request.classes == len(TISSUES) and None in claims
-    if request.mask is not None and not (request.fits_with_anatomy or names_tissues):
+    if request.mask is not None and not (request.fits_with_anatomy or names_tissues or request.registers):
         return NoAnatomy()
     if request.exclude is not None:
         return find_anatomy(channel, without_region(scan, request.exclude).mask, threads, observer)
@@ -46,6 +48,7 @@ def brain_of(
     request: Request, scan: Scan, claims: Sequence[str | None], anatomy: Anatomy | NoAnatomy, threads: int
 ) -> Brain:
     if request.mask is not None:
+        scan = scan.with_notices(*small_mask_notices(scan))
         if isinstance(anatomy, NoAnatomy) and request.fits_with_anatomy:
             return within_given_mask(scan, anatomy)
         return Brain(scan, MaskSource.GIVEN)
@@ -60,4 +63,4 @@ def brain_of(
         return Brain(scan, MaskSource.IMAGE)
     if request.extract_brain is not None and not request.extract_brain:
         return left_unextracted(scan, allow_air=allow_air)
-    return cut_to(scan, mask, MaskSource.NETWORK)
+    return with_blank_fluid(cut_to(scan, mask, MaskSource.NETWORK), mask, anatomy)

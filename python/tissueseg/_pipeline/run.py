@@ -3,128 +3,68 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from tissueseg._base.errors import InputError
 from tissueseg._base.threads import thread_count
 from tissueseg._base.tissues import TISSUES
 from tissueseg._images import names
-from tissueseg._images.volume import Volume, whole_numbers
-from tissueseg._methods.fit import Observer, Problem, fit
-from tissueseg._methods.outcome import Outcome
-from tissueseg._methods.parameters import ATLAS, INITIAL_LEVEL_SETS, PRIORS, SEEDS, Parameter
-from tissueseg._pipeline.brain import anatomy_of, brain_of
+from tissueseg._methods.fit import Observer
+from tissueseg._pipeline.brain import brain_of
+from tissueseg._pipeline.channels import Inputs, inputs_of
+from tissueseg._pipeline.fitting import Fitted, fit_brain
 from tissueseg._pipeline.request import Request
 from tissueseg._pipeline.result import Result
-from tissueseg._steps.after.clusters import merge_into_tissues
+from tissueseg._steps.after.wholeness import missing_brain, side_warnings
 from tissueseg._steps.anatomy import Anatomy
-from tissueseg._steps.before.bias import correct_scan
-from tissueseg._steps.before.brain import Brain, MaskSource
-from tissueseg._steps.inputs.contrast import channel_order, claimed_contrasts, decide_contrasts, naming_notices
-from tissueseg._steps.inputs.scan import Scan, load_scan, without_region
-from tissueseg._steps.quality import plausibility_warnings
-
-# Steps that need SimpleITK or SciPy are imported where they run, as those libraries are slow to load.
-
-
-def _images_of(parameter: Parameter[Any], request: Request, scan: Scan) -> list[Volume]:
-    return [
-        scan.load_aligned(source, f"image {number} of {parameter.name}", nearest=parameter is SEEDS)
-        for number, source in enumerate(request.value(parameter) or [], 1)
-    ]
-
-
-def _priors(request: Request, scan: Scan) -> list[Volume]:
-    if request.value(ATLAS) is None:
-        return _images_of(PRIORS, request, scan)
-    from tissueseg._steps.before.atlas import atlas_priors
-
-    return [Volume(prior, scan.space, "the atlas") for prior in atlas_priors(scan)]
-
-
-def _seeds(request: Request, scan: Scan) -> list[Volume]:
-    if len(request.value(SEEDS) or []) > 1:
-        raise InputError("there are several seed images; give one, with a label for each class")
-    return [replace(each, data=whole_numbers(each.data, each.name)) for each in _images_of(SEEDS, request, scan)]
-
-
-def _fits_whole_image(request: Request, brain: Brain) -> bool:
-    unmasked = brain.source is MaskSource.IMAGE and request.exclude is None and not request.extract_brain
-    return request.method.finds_background and unmasked and not brain.scan.has_constant_background
-
-
-def _relabelled(request: Request, scan: Scan, outcome: Outcome) -> Outcome:
-    if request.tissues is not None:
-        outcome = merge_into_tissues(outcome, request.tissues, scan)
-    if request.postprocess:
-        from tissueseg._steps.after.interfaces import correct_interfaces
-
-        outcome = correct_interfaces(outcome, scan)
-    if request.sulcal_csf == "gm":
-        from tissueseg._steps.after.sulci import sulcal_csf_to_gm
-
-        outcome = sulcal_csf_to_gm(outcome, scan.space)
-    return outcome
+from tissueseg._steps.before.brain import Brain
 
 
 def run(request: Request, observer: Observer | None = None) -> Result:
     threads = thread_count(request.threads)
-    loaded = load_scan(request.image, request.mask, request.spacing, request.series)
-    claims = claimed_contrasts(loaded, request.contrast)
-    anatomy = anatomy_of(request, loaded, claims, threads, observer)
-    brain = brain_of(request, loaded, claims, anatomy, threads)
+    inputs = inputs_of(request, threads, observer)
+    brain = brain_of(request, inputs.scan, inputs.claims, inputs.anatomy, threads)
+    targets = None
+    if request.onto is not None or request.measure is not None or request.standard_space:
+        from tissueseg._pipeline.targets import load_targets
 
-    scan = brain.scan
-    decisions = decide_contrasts(scan, claims, anatomy)
-    guide = anatomy.found if isinstance(anatomy, Anatomy) and request.fits_with_anatomy else None
-    if request.classes == len(TISSUES):
-        scan = scan.with_notices(*naming_notices(decisions, by_anatomy=guide is not None))
-    priors, seeds = _priors(request, scan), _seeds(request, scan)
-    level_sets = _images_of(INITIAL_LEVEL_SETS, request, scan)
-    scan = scan.having_read(*priors, *seeds, *level_sets)
-    if request.exclude is not None:
-        scan = without_region(scan, request.exclude)
-    correction = None
-    if request.bias_correction != "none":
-        correction = correct_scan(scan, request.bias_correction, request.slice_axis)
-        scan = correction.scan
+        targets = load_targets(request, brain.scan, inputs.anatomy, threads)
+    fitted = fit_brain(request, inputs, brain, threads, observer)
+    result = _checked(_result_of(request, inputs, brain, fitted), request, inputs)
+    return result if targets is None else targets.added_to(result)
 
-    problem = Problem(
-        channels=[channel.data for channel in scan.channels],
-        contrasts=[decision.contrast for decision in decisions],
-        order=channel_order(decisions),
-        space=scan.space,
-        mask=None if _fits_whole_image(request, brain) else scan.mask,
-        priors=[prior.data for prior in priors],
-        seeds=seeds[0].data if seeds else None,
-        initial_level_sets=[function.data for function in level_sets],
-        anatomy=guide,
-    )
-    try:
-        outcome = fit(problem, request.method, request.values, threads, observer)
-    except InputError as error:
-        raise InputError(f"cannot segment {scan.name}: {error}") from None
 
-    if correction is not None:
-        outcome = correction.included_in(outcome)
-    warnings = (*scan.notices, *outcome.warnings, *plausibility_warnings(outcome, scan.space))
+def _result_of(request: Request, inputs: Inputs, brain: Brain, fitted: Fitted) -> Result:
+    scan, first = fitted.scan, inputs.scan.channels[0]
     extracted = brain.extracted or bool(request.extract_brain)
-    first = loaded.channels[0]
+    excluded = None if request.exclude is None else scan.load_region(request.exclude, "the region to exclude").data
     return Result(
-        outcome=_relabelled(request, scan, replace(outcome, warnings=warnings)),
+        outcome=fitted.outcome,
         space=scan.space,
         method=request.method,
         parameters=request.settings() | {"extract_brain": extracted},
-        contrasts=tuple(problem.contrasts),
+        contrasts=fitted.contrasts,
         first_channel=first.data,
         extracted=brain.scan.mask if extracted else None,
         mask_source=brain.source,
-        why_no_anatomy=None if isinstance(anatomy, Anatomy) else anatomy.reason,
+        why_no_anatomy=None if isinstance(inputs.anatomy, Anatomy) else inputs.anatomy.reason,
         mask_volume=int(np.count_nonzero(brain.scan.mask)) * scan.space.voxel_ml,
-        sources=tuple(channel.name if channel.files else "(in memory)" for channel in scan.channels),
+        sources=tuple(channel.source for channel in scan.channels),
         files=tuple(path.absolute() for path in scan.files),
-        stem=names.stem(Path(first.name)) if first.files else "image",
+        stem=names.stem(first.files[0]) if first.files else "image",
+        alignments=inputs.alignments,
+        excluded=excluded,
     )
+
+
+def _checked(result: Result, request: Request, inputs: Inputs) -> Result:
+    """With what the network can tell of a cut brain, and of left and right."""
+    if not isinstance(inputs.anatomy, Anatomy) or result.outcome.names != TISSUES:
+        return result
+    missing, cuts = missing_brain(
+        inputs.anatomy, None if request.mask is None else inputs.scan.mask, result.outcome.labels
+    )
+    has_sides = result.has_anatomy or request.standard_space
+    sides = side_warnings(inputs.scan.channels[0], inputs.anatomy) if has_sides else []
+    known = not sides if has_sides else None
+    return replace(result, missing_brain=missing, sides_known=known).with_warnings(*cuts, *sides)

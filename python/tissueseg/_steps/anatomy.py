@@ -33,6 +33,11 @@ class Anatomy:
     def levels_in(self, channel: Volume) -> Levels:
         return Levels(*self.found.tissue_levels(channel.data, self.mask, self.threads))
 
+    def landmarks(self) -> tuple[Array, Array]:
+        """The middles of some structures as ITK's points, and their volumes. Any two heads' can be paired."""
+        indices, millilitres = self.found.structure_centres()
+        return self.channel.space.points(np.array(indices)), np.array(millilitres)
+
 
 @dataclass(frozen=True)
 class NoAnatomy:

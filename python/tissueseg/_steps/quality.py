@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from tissueseg._base.structures import STRUCTURES
 from tissueseg._base.tissues import LARGEST_BRAIN_ML, TISSUES
 from tissueseg._images.volume import Space
 from tissueseg._methods.outcome import Outcome
@@ -16,6 +17,8 @@ _PLAUSIBLE_SHARES = {"CSF": (0.005, 0.45), "GM": (0.25, 0.75), "WM": (0.15, 0.55
 _COLLAPSED_SHARE = 0.002
 #: A smaller region is a part of a brain, whose shares can be anything.
 _SMALLEST_BRAIN_ML = 300
+_MANY_LESIONS_ML = 20
+(_LESIONS,) = (each.label for each in STRUCTURES if each.region == "wm_lesions")
 
 
 def _collapses(outcome: Outcome, shares: list[float]) -> Iterator[str]:
@@ -26,6 +29,21 @@ def _collapses(outcome: Outcome, shares: list[float]) -> Iterator[str]:
     for (a, first), (b, second) in itertools.combinations(zip(outcome.names, means, strict=True), 2):
         if np.abs(first - second).max() < 0.02:
             yield f"{a} and {b} collapsed onto one intensity and cannot be told apart; check the image's contrast"
+
+
+def lesion_warnings(outcome: Outcome, contrasts: Sequence[str], space: Space) -> list[str]:
+    if not outcome.structure_sizes or outcome.lesion_count is not None:
+        return []
+    if "flair" in contrasts:
+        return [
+            "the FLAIR lacks that contrast's dark CSF and bright cortex, so it measured no lesions; check the channel"
+        ]
+    if outcome.structure_sizes[_LESIONS] * space.voxel_ml < _MANY_LESIONS_ML:
+        return []
+    return [
+        "the white matter has many lesions, and some will count as grey matter; add a FLAIR as a further channel, "
+        "which also measures them"
+    ]
 
 
 def plausibility_warnings(outcome: Outcome, space: Space) -> list[str]:

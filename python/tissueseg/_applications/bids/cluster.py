@@ -7,7 +7,7 @@ import logging
 import tempfile
 import time
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +15,10 @@ from tissueseg._applications.bids.job import Job, attempt
 from tissueseg._base.errors import InputError, missing_extra
 
 Ended = tuple[Job, list[str], str | None]
+
+#: In seconds: how long a local worker, or a scheduler that does not answer, is waited for.
+_USUAL_PATIENCE = 60
+_SECONDS_BEFORE_NOTICE = 1
 
 _LOCAL_SETTINGS = {
     # A scan that kills its worker gets one more try, alone, from us.
@@ -32,13 +36,13 @@ class Cluster:
     #: None for a local cluster.
     scheduler: str | None
     workers: int
-    memory_limit: str | None
-    #: In seconds: how long to wait while there is no worker.
-    patience: float
+    memory_limit: str | int | None
+    #: In seconds: how long to wait while there is no worker. None waits for as long as a scheduler has to queue them.
+    patience: float | None
 
 
 @contextlib.contextmanager
-def _local_cluster(workers: int, memory_limit: str | None) -> Iterator[Any]:
+def _local_cluster(workers: int, memory_limit: str | int | None) -> Iterator[Any]:
     import dask
     import distributed
 
@@ -83,39 +87,64 @@ def _client(cluster: Cluster, most_workers: int) -> Iterator[Any]:
         yield stack.enter_context(client)
 
 
-def _free_threads(client: Any, busy: Sequence[str]) -> list[str] | None:
-    """A worker's address for each of its threads that has no job of ours. None without any worker."""
+def _threads_by_worker(client: Any) -> dict[str, int] | None:
+    """None if the scheduler does not answer."""
     try:
-        threads = client.nthreads()
+        return client.nthreads() if client.status == "running" else None
     except OSError:
         return None
-    return (
-        [address for address, count in threads.items() for _ in range(count - busy.count(address))] if threads else None
-    )
 
 
-def _schedule(client: Any, jobs: Sequence[Job], patience: float) -> Iterator[Ended]:
-    """Dask blames every task that is queued on a worker for its death. So none is queued, and suspects run alone."""
-    waiting, suspects = deque(jobs), deque[Job]()
-    running: dict[Any, tuple[Job, str]] = {}
+class _Wait:
+    """The time without any worker."""
+
+    def __init__(self, cluster: Cluster, say: Callable[[str], None]) -> None:
+        self._cluster, self._say = cluster, say
+        self._since, self._said = time.monotonic(), False
+
+    def why_give_up(self, threads: dict[str, int] | None) -> str | None:
+        if threads:
+            self._since, self._said = time.monotonic(), False
+            return None
+        waited, patience = time.monotonic() - self._since, self._cluster.patience
+        if patience is None and (threads is None or self._cluster.scheduler is None):
+            patience = _USUAL_PATIENCE
+        if patience is not None and waited > patience:
+            return f"the cluster has had no workers for {patience:g} s; start some and run this again"
+        if self._cluster.scheduler and waited > _SECONDS_BEFORE_NOTICE and not self._said:
+            self._say(
+                "the scans are submitted, and waiting for the cluster's workers; --worker-timeout limits the wait"
+            )
+            self._said = True
+        return None
+
+
+def _schedule(client: Any, jobs: Sequence[Job], cluster: Cluster, say: Callable[[str], None]) -> Iterator[Ended]:
+    """Dask blames every task that is queued on a worker for its death, so suspects run again, alone.
+
+    A local cluster gets a job only for each free thread. Another gets them all, as it may grow with its load.
+    """
+    waiting, suspects, wait = deque(jobs), deque[Job](), _Wait(cluster, say)
+    running: dict[Any, tuple[Job, str | None]] = {}
     on_trial: Job | None = None
-    last_seen = time.monotonic()
     while waiting or suspects or running:
-        free = _free_threads(client, [address for _, address in running.values()])
-        if free is not None:
-            last_seen = time.monotonic()
-        elif time.monotonic() - last_seen > patience:
-            for job in (*(job for job, _ in running.values()), *suspects, *waiting):
-                yield job, [], f"the cluster has had no workers for {patience:g} s; start some and run this again"
+        threads = _threads_by_worker(client)
+        if reason := wait.why_give_up(threads):
+            yield from ((job, [], reason) for job in (*(job for job, _ in running.values()), *suspects, *waiting))
             return
-        for address in free or []:
+        busy = [address for _, address in running.values()]
+        places: list[str | None] = [each for each, n in (threads or {}).items() for _ in range(n - busy.count(each))]
+        if cluster.scheduler and threads is not None:
+            places = [None] * (len(waiting) + 1)
+        for address in places:
             if waiting:
                 job = waiting.popleft()
             elif suspects and not running:
                 job = on_trial = suspects.popleft()
             else:
                 break
-            running[client.submit(attempt, job, pure=False, workers=address, allow_other_workers=True)] = job, address
+            where = {"workers": address, "allow_other_workers": True} if address else {}
+            running[client.submit(attempt, job, pure=False, **where)] = job, address
 
         time.sleep(0.05)
         for future in [future for future in running if future.done()]:
@@ -136,7 +165,7 @@ def _schedule(client: Any, jobs: Sequence[Job], patience: float) -> Iterator[End
                 future.release()
 
 
-def run_jobs(jobs: Sequence[Job], cluster: Cluster) -> Iterator[Ended]:
-    """Each job with its warnings and error, as it ends."""
+def run_jobs(jobs: Sequence[Job], cluster: Cluster, say: Callable[[str], None]) -> Iterator[Ended]:
+    """Each job with its warnings and error, as it ends. `say` gets any notice."""
     with _client(cluster, len(jobs)) as client:
-        yield from _schedule(client, jobs, cluster.patience)
+        yield from _schedule(client, jobs, cluster, say)

@@ -17,6 +17,8 @@ from tissueseg._output.tables import json_bytes
 
 #: In the order of their BIDS indices, from 1.
 BIDS_TISSUES = ("GM", "WM", "CSF")
+#: What the specification has no names for.
+_BEYOND_BIDS = ("*.html", "logs/", "group_*", "*_volumes.tsv", "*_xfm.h5")
 
 
 def require_own_output(root: Path, output: Path) -> None:
@@ -53,15 +55,18 @@ def describe_output(output: Path, links: Mapping[str, Path]) -> None:
         "GeneratedBy": [{"Name": "tissueseg", "Version": VERSION}],
     } | earlier
     description["DatasetLinks"] = relative | earlier.get("DatasetLinks", {})
+    ignore = output / ".bidsignore"
+    ignored = ignore.read_text("utf-8", "replace").splitlines() if ignore.exists() else []
     contents = {
         path: json_bytes(description),
         output / "dseg.tsv": label_table(BIDS_TISSUES, [COLOURS[TISSUES.index(name)] for name in BIDS_TISSUES]),
-        output / ".bidsignore": b"*.html\nlogs/\ngroup_volumes.tsv\n",
+        ignore: "".join(f"{line}\n" for line in dict.fromkeys([*ignored, *_BEYOND_BIDS])).encode(),
     }
+    outdated = {path: description != earlier, ignore: not set(_BEYOND_BIDS) <= set(ignored)}
     # Jobs of an array run side by side, so what exists is left alone, and a lost race does no harm.
     for target, content in contents.items():
         try:
-            if not target.exists() or (target == path and description != earlier):
+            if not target.exists() or outdated.get(target):
                 write_files({target: content}, overwrite=True)
         except OSError:
             if not target.exists():

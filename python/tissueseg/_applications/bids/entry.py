@@ -8,15 +8,20 @@ from pathlib import Path
 from typing import Any
 
 from tissueseg._images import names
+from tissueseg._images.names import entities_of
 from tissueseg._output.sidecar import read_sidecar
 
 #: Results of this suffix have plain names, which sMRIPrep looks for. The others' carry their suffix in desc-.
 _MAIN_SUFFIX = "T1w"
 
 
-def entities_of(path: Path) -> dict[str, str]:
-    pairs = (part.partition("-") for part in names.stem(path).split("_")[:-1])
-    return {key: value for key, _, value in pairs}
+def why_not_wanted(image: Path) -> str | None:
+    entities = entities_of(image)
+    if entities.get("part", "mag") != "mag":
+        return "it is no magnitude image"
+    if "space" in entities:
+        return "it was resampled to another space, where its volumes would not be the subject's"
+    return None
 
 
 def _source_suffix(sidecar: dict[str, Any]) -> str:
@@ -68,6 +73,22 @@ class Entry:
     def failure_log(self) -> Path:
         mark = "" if self.suffix == _MAIN_SUFFIX else f"_{self.suffix}"
         return self.output_root / "logs" / f"{self.name}{mark}_failure.txt"
+
+    @property
+    def shares_folder(self) -> bool:
+        """Whether its first result would lie beside that of another suffix."""
+        sidecars = (read_sidecar(path) for path in (self.output_root / self.folder).glob("*_dseg.json"))
+        suffixes = {_source_suffix(sidecar) for sidecar in sidecars if sidecar and sidecar.get("inputs")}
+        return bool(suffixes) and self.suffix not in suffixes
+
+    def channel(self, suffix: str) -> Path | None:
+        """The session's scan of that suffix that shares most entities with this one, and then has fewest others."""
+        own = entities_of(self.image).items()
+        found = [path for end in names.NIFTI for path in sorted(self.image.parent.glob(f"sub-*_{suffix}{end}"))]
+        found = [path for path in found if why_not_wanted(path) is None]
+        return max(
+            found, key=lambda path: (len(entities_of(path).items() & own), -len(entities_of(path))), default=None
+        )
 
     def mask_in(self, derivatives: Path) -> Path:
         """The mask that shares most of the scan's entities and has no others, so that one can serve several runs."""

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from tissueseg._applications.bids.entry import Entry, entities_of
+from tissueseg._applications.bids.entry import Entry, why_not_wanted
 from tissueseg._base.errors import InputError, missing_extra
 from tissueseg._images import names
 
@@ -23,11 +23,25 @@ def _require_data_set(root: Path) -> None:
         raise InputError(f"{root} is not a BIDS data set; give a folder with a valid dataset_description.json")
 
 
-def _files_under(folder: Path) -> Iterator[Path]:
-    """Unlike Path.rglob, it follows links to folders, as far down as anat/ can lie."""
-    for depth in range(1, 4):
-        paths = folder.glob("/".join("*" * depth))
-        yield from (path for path in paths if not path.is_dir() and not path.name.startswith("."))
+def _files_under(folder: Path, unreadable: list[Path], depth: int = 3) -> Iterator[Path]:
+    """Unlike Path.rglob, it follows links to folders, as far down as anat/ can lie, and notes what it cannot read."""
+    try:
+        paths = {path: path.is_dir() for path in folder.iterdir() if not path.name.startswith(".")}
+    except OSError:
+        unreadable.append(folder)
+        return
+    for path, is_folder in paths.items():
+        if not is_folder:
+            yield path
+        elif depth > 1:
+            yield from _files_under(path, unreadable, depth - 1)
+
+
+def _stand_in(folder: Path, suffix: str, root: Path, output: Path) -> Entry:
+    """For the scans that an unreadable folder may hold."""
+    name = "_".join(part for part in folder.relative_to(root).parts if part != "anat")
+    problem = f"{folder} cannot be read, so any scan in it is missing; check its permissions"
+    return Entry(folder / f"{name}_{suffix}.nii.gz", suffix, root, output, problem)
 
 
 def _is_valid(entry: Entry) -> bool:
@@ -41,22 +55,14 @@ def _is_valid(entry: Entry) -> bool:
     return named_exactly and bool(BIDSValidator().is_bids(as_raw))
 
 
-def _why_not_wanted(image: Path) -> str | None:
-    entities = entities_of(image)
-    if entities.get("part", "mag") != "mag":
-        return "it is no magnitude image"
-    if "space" in entities:
-        return "it was resampled to another space, where its volumes would not be the subject's"
-    return None
-
-
 def _selected(entries: list[Entry], key: str, labels: Sequence[str] | None, root: Path, suffix: str) -> list[Entry]:
     if not labels:
         return entries
     wanted = {f"{key}-{label.removeprefix(f'{key}-')}" for label in labels}
     if absent := wanted - {entry.entity(key) for entry in entries}:
         raise InputError(f"{root} has no {suffix} scan of {', '.join(sorted(absent))}; check the labels")
-    return [entry for entry in entries if entry.entity(key) in wanted]
+    # An unreadable subject may hold any session.
+    return [entry for entry in entries if entry.entity(key) in wanted or (entry.problem and not entry.entity(key))]
 
 
 def _with_problems(entries: list[Entry]) -> list[Entry]:
@@ -70,7 +76,7 @@ def _with_problems(entries: list[Entry]) -> list[Entry]:
             return f"{entry.image} and another file are the same scan to BIDS; remove one"
         return None
 
-    return [replace(entry, problem=problem(entry)) for entry in entries]
+    return [replace(entry, problem=entry.problem or problem(entry)) for entry in entries]
 
 
 def find_scans(
@@ -79,12 +85,15 @@ def find_scans(
     """The scans, and notices of what was left out on purpose."""
     _require_data_set(root)
     subjects = sorted(path for path in root.iterdir() if path.is_dir() and path.name.lower().startswith("sub"))
-    files = sorted(path for subject in subjects for path in _files_under(subject) if names.extension(path))
+    unreadable: list[Path] = []
+    files = sorted(path for subject in subjects for path in _files_under(subject, unreadable) if names.extension(path))
     entries = [Entry(path, suffix, root, output) for path in files if names.stem(path).lower().endswith(suffix.lower())]
+    could_hold_scans = [path for path in unreadable if path.name.lower().startswith(("sub", "ses", "anat"))]
+    entries += [_stand_in(folder, suffix, root, output) for folder in sorted(could_hold_scans)]
     entries = _selected(_selected(entries, "sub", participants, root, suffix), "ses", sessions, root, suffix)
 
-    notices = [f"{entry.image} was left out, as {why}" for entry in entries if (why := _why_not_wanted(entry.image))]
-    entries = [entry for entry in entries if _why_not_wanted(entry.image) is None]
+    notices = [f"{entry.image} was left out, as {why}" for entry in entries if (why := why_not_wanted(entry.image))]
+    entries = [entry for entry in entries if why_not_wanted(entry.image) is None]
     if not entries:
         raise InputError(f"{root} has no validly named {suffix} scan; check the names, or choose another --suffix")
     if not participants and not sessions:

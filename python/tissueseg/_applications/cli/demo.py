@@ -32,9 +32,11 @@ def run(arguments: argparse.Namespace) -> None:
     with progress_bar("segmenting") as progress:
         result = segment(image, contrast="t1", progress=progress)
     result.save(arguments.output, _STEM, overwrite=overwrite, report=True)
-    voxels, figure = load(image, "the head"), overview(result._result, regions=True)
+    voxels, figure = load(image, "the head"), overview(result._result, structures=True)
     write_files({head: image_content([voxels.data], 0, voxels.space), picture: png_bytes(figure)}, overwrite=overwrite)
     print_volumes(result.volumes)
+    left, right = ((result.structure_volumes or {})[f"{side}-Hippocampus"] for side in ("Left", "Right"))
+    print(f"The hippocampus has {left:.2f} mL on the left, and {right:.2f} mL on the right")
     print(
         f"Wrote a simulated head, its maps and a report to {printable(arguments.output)}; look at {printable(picture)}"
     )

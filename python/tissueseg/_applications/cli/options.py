@@ -57,6 +57,20 @@ def add_contrast(parser: argparse.ArgumentParser) -> None:
     )
 
 
+SPACE_OPTIONS = ("register", "measure", "standard_space", "template")
+
+
+def add_spaces(parser: argparse.ArgumentParser) -> Any:
+    """Returns the group of flags."""
+    group = parser.add_argument_group("other scans and spaces")
+    add = group.add_argument
+    add("--register", action=argparse.BooleanOptionalAction, help="further channels, rigidly (default); or use headers")
+    add("--standard-space", action="store_true", help="write warped and modulated fractions, and both transforms")
+    add("--template", metavar="IMAGE", help="of standard space (default: MNI152NLin2009aSym, from nilearn)")
+    add("--measure", action="append", metavar="LABELS", help="write the tissue volumes in each label; repeatable")
+    return group
+
+
 def _all_parameters() -> dict[str, Parameter[Any]]:
     parameters: dict[str, Parameter[Any]] = {}
     for method in METHODS.values():

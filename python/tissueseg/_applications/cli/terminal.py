@@ -15,11 +15,30 @@ from typing import Any, NoReturn
 from tissueseg._base.errors import InputError, TissueSegWarning
 
 
+class _Store(argparse.Action):
+    """Unlike argparse's own, it drops no value in silence when its flag is repeated."""
+
+    def __call__(
+        self, parser: argparse.ArgumentParser, namespace: argparse.Namespace, values: Any, flag: str | None = None
+    ) -> None:
+        seen = vars(namespace).setdefault("_flags_seen", set())
+        earlier = getattr(namespace, self.dest, None)
+        if self.dest in seen and self.nargs in ("+", "*"):
+            values = [*(earlier or ()), *values]
+        elif self.dest in seen and earlier != values:
+            program = parser.prog.split()[0]
+            complain(program, "warning", f"{flag} was given more than once; {values} is used, and {earlier} is not")
+        seen.add(self.dest)
+        setattr(namespace, self.dest, values)
+
+
 class Parser(argparse.ArgumentParser):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         # An abbreviation that works today would break when a flag is added.
         options["allow_abbrev"] = False
         super().__init__(*arguments, **options)
+        for name in (None, "store"):
+            self.register("action", name, _Store)
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: error: {printable(message)}; see {self.prog} --help\n")

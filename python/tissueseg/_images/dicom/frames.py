@@ -14,6 +14,7 @@ import numpy as np
 import pydicom
 
 from tissueseg._base.errors import InputError
+from tissueseg._images.dicom.files import DicomFile
 from tissueseg._images.volume import Array
 
 _PARTS = {"P": "phase", "PHASE": "phase", "R": "real", "REAL": "real", "I": "imaginary", "IMAGINARY": "imaginary"}
@@ -29,7 +30,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Frame:
-    path: Path
+    file: DicomFile
     #: Within its file.
     index: int
     series: Series
@@ -47,6 +48,7 @@ class Frame:
     part: str
     #: What else tells images of one place apart, such as "echo time 20", in words.
     variant: tuple[str, ...]
+    is_localiser: bool
 
 
 @contextlib.contextmanager
@@ -70,7 +72,7 @@ def _numbers(values: Any) -> tuple[float, ...] | None:
     return None if values is None else tuple(map(float, values))
 
 
-def _frame(header: Any, path: Path, index: int, series: Series) -> Frame:
+def _frame(header: Any, file: DicomFile, index: int, series: Series) -> Frame:
     def tag(group: str, *keywords: str) -> Any:
         return _lookup(header, index, group, *keywords)
 
@@ -84,7 +86,7 @@ def _frame(header: Any, path: Path, index: int, series: Series) -> Frame:
     }
     thickness = tag("PixelMeasuresSequence", "SpacingBetweenSlices", "SliceThickness")
     return Frame(
-        path=path,
+        file=file,
         index=index,
         series=series,
         shape=(int(header.Rows), int(header.Columns)),
@@ -96,20 +98,21 @@ def _frame(header: Any, path: Path, index: int, series: Series) -> Frame:
         intercept=float(tag("PixelValueTransformationSequence", "RescaleIntercept") or 0),
         part=part,
         variant=tuple(f"{name} {float(value):.3g}" for name, value in times.items() if value is not None),
+        is_localiser="LOCALIZER" in words,
     )
 
 
-def read_frames(path: Path) -> list[Frame]:
+def read_frames(file: DicomFile) -> list[Frame]:
     """Empty for an object that is no image, such as a report or a DICOMDIR. Raises for a damaged file."""
-    with _leniently():
-        header: Any = pydicom.dcmread(path, stop_before_pixels=True, force=True)
+    with _leniently(), file.open() as stream:
+        header: Any = pydicom.dcmread(stream, stop_before_pixels=True, force=True)
         sop_class = header.get("SOPClassUID") or header.file_meta.get("MediaStorageSOPClassUID")
         if "Image Storage" not in sop_class.name and "BitsAllocated" not in header:
             return []
         series = Series(
             *(str(header.get(f"Series{key}") or "").strip() for key in ("InstanceUID", "Number", "Description"))
         )
-        return [_frame(header, path, index, series) for index in range(int(header.get("NumberOfFrames") or 1))]
+        return [_frame(header, file, index, series) for index in range(int(header.get("NumberOfFrames") or 1))]
 
 
 def _decoded_by_gdcm(content: Any) -> Array:
@@ -127,14 +130,14 @@ def _decoded_by_gdcm(content: Any) -> Array:
         return sitk.GetArrayFromImage(sitk.ReadImage(Path(folder, "bare.dcm"), imageIO="GDCMImageIO"))
 
 
-def stored_values(path: Path) -> Array:
+def stored_values(file: DicomFile) -> Array:
     """By frame, row and column."""
-    with _leniently():
-        content: Any = pydicom.dcmread(path, force=True)
+    with _leniently(), file.open() as stream:
+        content: Any = pydicom.dcmread(stream, force=True)
         if content.get("SamplesPerPixel", 1) != 1:
-            raise InputError(f"{path} is a colour picture; give an MR image")
+            raise InputError(f"{file.name} is a colour picture; give an MR image")
         if "MOSAIC" in (content.get("ImageType") or ()):
-            raise InputError(f"{path} is a mosaic of slices; convert it to NIfTI first (as with dcm2niix)")
+            raise InputError(f"{file.name} is a mosaic of slices; convert it to NIfTI first (as with dcm2niix)")
         content.file_meta.setdefault("TransferSyntaxUID", pydicom.uid.ImplicitVRLittleEndian)
         syntax = content.file_meta.TransferSyntaxUID
         needs_plug_in = syntax.is_compressed and syntax != pydicom.uid.RLELossless

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tissueseg._base.errors import InputError
+from tissueseg._images.dicom.extras import without_copies, without_pictures
 from tissueseg._images.dicom.frames import MAGNITUDE, Frame, stored_values
 from tissueseg._images.itk_images import from_array
 from tissueseg._images.volume import Array, Volume, spatial_shape
@@ -69,15 +70,18 @@ def _slice_distance(frames: Sequence[Frame], normal: Array, name: str) -> float:
 
 def _voxels(frames: Sequence[Frame]) -> Array:
     data = np.empty((len(frames), *frames[0].shape), np.float32)
-    for path, placed in itertools.groupby(sorted(enumerate(frames), key=lambda p: p[1].path), lambda p: p[1].path):
-        stored = stored_values(path)
+    for file, placed in itertools.groupby(sorted(enumerate(frames), key=lambda p: p[1].file), lambda p: p[1].file):
+        stored = stored_values(file)
         for place, frame in placed:
             data[place] = stored[frame.index] * frame.slope + frame.intercept
     return data
 
 
 def stack(frames: Sequence[Frame], name: str) -> Volume:
-    frames, notices = _one_image(frames, name)
+    notices = []
+    for choose in (without_pictures, without_copies, _one_image):
+        frames, remarks = choose(frames, name)
+        notices += remarks
     _require_one_grid(frames, name)
     along_row, along_column = np.reshape(frames[0].orientation or _AXIAL, (2, 3))
     normal = np.cross(along_row, along_column)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -61,7 +62,9 @@ class TissueFilter:
         """Unless it was set, SimpleITK's global default."""
         simpleitk = sys.modules.get("SimpleITK")
         if self._threads is None and simpleitk is not None:
-            return thread_count(simpleitk.ProcessObject.GetGlobalDefaultNumberOfThreads())
+            default = simpleitk.ProcessObject.GetGlobalDefaultNumberOfThreads()
+            # Left alone, it counts the host's cores, whatever a container or a job may use.
+            return thread_count(None if default == os.cpu_count() else default)
         return thread_count(self._threads)
 
     def SetNumberOfWorkUnits(self, units: int) -> None:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
-from matplotlib.colors import to_rgba
+from matplotlib.colors import to_rgba_array
 from scipy import ndimage
 
 from tissueseg._images.volume import Array
@@ -11,14 +13,23 @@ from tissueseg._pipeline.result import Result
 
 #: Outlines are drawn on pixels this much finer than the voxels, so that they hide little of the scan.
 _ZOOM = 3
+_SHADOW_OPACITY = 90
 _SAMPLE_MM = 2
 _NEIGHBOURHOOD_MM = 6
 
 
+def label_outlines(labels: Array, colours: Sequence[str], zoom: int = _ZOOM) -> Array:
+    """Each label's edge in its colour, with a dark line inside it, so that a pale colour shows on white matter."""
+    fine = labels.astype(np.uint8).repeat(zoom, axis=0).repeat(zoom, axis=1)
+    cross = ndimage.generate_binary_structure(2, 1)
+    edge = (fine > 0) & (ndimage.morphological_gradient(fine, footprint=cross) > 0)
+    pixels = np.rint(255 * to_rgba_array(["none", *colours])).astype(np.uint8)[fine * edge]
+    pixels[ndimage.binary_dilation(edge) & ~edge & (fine > 0), 3] = _SHADOW_OPACITY
+    return pixels
+
+
 def outline_pixels(region: Array, colour: str) -> Array:
-    fine = region.repeat(_ZOOM, axis=0).repeat(_ZOOM, axis=1)
-    edge = fine & ~ndimage.binary_erosion(fine, border_value=1)
-    return edge[..., None] * np.rint(255 * np.array(to_rgba(colour))).astype(np.uint8)
+    return label_outlines(region, [colour])
 
 
 def worst_place(result: Result) -> Array | None:

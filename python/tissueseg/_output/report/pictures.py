@@ -11,12 +11,17 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from tissueseg._base.tissues import COLOURS, REGIONS
-from tissueseg._images.volume import Array
+from tissueseg._base.structures import LABEL_COUNT, STRUCTURES
+from tissueseg._base.tissues import COLOURS
+from tissueseg._images.volume import Array, Space
 from tissueseg._output.report.slices import Cut, cuts
 from tissueseg._pipeline.result import Result
 
 _SIDE_POSITIONS = ((0.03, 0.5), (0.97, 0.5), (0.5, 0.96), (0.5, 0.04))
+_LEFT_THALAMUS = 10
+HIPPOCAMPI = {each.side: each.label for each in STRUCTURES if each.title == "Hippocampus"}
+#: By label, from 1.
+STRUCTURE_COLOURS = [{each.label: each.colour for each in STRUCTURES}.get(k, "none") for k in range(1, LABEL_COUNT)]
 
 
 class _NotebookFigure(Figure):
@@ -32,8 +37,9 @@ def png_bytes(figure: Figure) -> bytes:
     return buffer.getvalue()
 
 
-def grey_window(result: Result) -> tuple[float, float]:
-    values = result.first_channel[result.outcome.labels > 0]
+def grey_window(result: Result, channel: Array | None = None) -> tuple[float, float]:
+    values = (result.first_channel if channel is None else channel)[result.outcome.labels > 0]
+    values = values[np.isfinite(values)]
     low, high = np.quantile(values, [0.002, 0.998]) if values.size else (0, 1)
     return float(min(low, 0)), float(high)
 
@@ -46,12 +52,23 @@ def label_pixels(picture: Array, colours: Sequence[str] = COLOURS) -> Array:
     return to_rgba_array(["none", *colours])[picture]
 
 
-def overview(result: Result, *, regions: bool = False) -> Figure:
-    """A row of the scan, one of its tissues and, if asked for, one of its regions."""
+def three_planes(shares: Array, space: Space) -> Figure:
+    figure = Figure(figsize=(9, 3.2), facecolor="black", layout="constrained")
+    for cut, panel in zip(cuts(shares > 0.1, space, (0.45,)), figure.subplots(1, 3), strict=False):
+        panel.imshow(grey_pixels(cut.of(shares), (0, 1)), extent=(0, cut.size[0], 0, cut.size[1]))
+        panel.set_axis_off()
+    return figure
+
+
+def overview(result: Result, *, structures: bool = False) -> Figure:
+    """A row of the scan, one of its tissues and, if asked for, one of its structures."""
     labels = result.outcome.labels
     planes: list[Cut] = cuts(labels > 0, result.space, (0.56,))
+    if structures:
+        planes = cuts(labels > 0, result.space, (0.75,), result.outcome.structure_labels() == HIPPOCAMPI["left"])
+        planes[0] = cuts(labels > 0, result.space, (0.5,), result.outcome.structure_labels() == _LEFT_THALAMUS)[0]
     window = grey_window(result)
-    rows = 3 if regions else 2
+    rows = 3 if structures else 2
     figure = _NotebookFigure(figsize=(3.2 * len(planes) + 0.4, 3.2 * rows), facecolor="black", layout="constrained")
     for row, axes in enumerate(figure.subplots(rows, len(planes), squeeze=False)):
         for cut, panel in zip(planes, axes, strict=True):
@@ -60,7 +77,7 @@ def overview(result: Result, *, regions: bool = False) -> Figure:
             if row == 1:
                 panel.imshow(label_pixels(cut.of(labels)), extent=extent, alpha=0.7, interpolation="nearest")
             if row == 2:
-                colours = label_pixels(cut.of(result.outcome.region_labels()), [region.colour for region in REGIONS])
+                colours = label_pixels(cut.of(result.outcome.structure_labels()), STRUCTURE_COLOURS)
                 panel.imshow(colours, extent=extent, alpha=0.85, interpolation="nearest")
             for letter, (x, y) in zip(cut.sides, _SIDE_POSITIONS, strict=False):
                 panel.text(x, y, letter, color="white", ha="center", va="center", transform=panel.transAxes)

@@ -11,7 +11,6 @@ from tissueseg._images.volume import Array, Space
 
 #: By the RAS axis across the plane: its name, and the letters at the picture's left, right, top and bottom.
 _PLANES = {2: ("axial", "LRAP"), 1: ("coronal", "LRSI"), 0: ("sagittal", "PASI")}
-_MARGIN_MM = 18
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,9 @@ class Cut:
         return orientations.apply_orientation(data.T, self._orientation)[self._index].T[::-1]
 
 
-def cuts(region: Array, space: Space, positions: tuple[float, ...], through: Array | None = None) -> list[Cut]:
+def cuts(
+    region: Array, space: Space, positions: tuple[float, ...], through: Array | None = None, margin_mm: float = 18
+) -> list[Cut]:
     """Each plane at the given shares of the region's extent, with the head around the region. The left is on the left.
 
     With `through`, a second region, the shares are of its extent.
@@ -46,7 +47,7 @@ def cuts(region: Array, space: Space, positions: tuple[float, ...], through: Arr
     used = extent(region)
     levels = used if through is None else extent(through)
     shape = np.array(region.shape[::-1])[np.argsort(orientation[:, 0])]
-    margins = np.ceil(_MARGIN_MM / spacing).astype(int)
+    margins = np.ceil(margin_mm / spacing).astype(int)
     box = [slice(max(0, u[0] - m), min(n, u[-1] + 1 + m)) for u, n, m in zip(used, shape, margins, strict=True)]
     flat = [axis for axis in _PLANES if shape[axis] == 1][:1]
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import enum
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from tissueseg._base.errors import InputError, WholeHeadError
 from tissueseg._images.volume import Array, Volume
 from tissueseg._methods.fit import geometry_of
@@ -14,6 +16,8 @@ from tissueseg._steps.inputs.head import refuse_whole_head
 from tissueseg._steps.inputs.scan import Scan
 
 _PLAUSIBLE_ML = (600, 2300)
+_SMALL_MASK_ML = 300
+_FEW_BLANK_VOXELS = 0.002
 
 
 class MaskSource(enum.Enum):
@@ -74,11 +78,40 @@ def cut_to(scan: Scan, mask: Volume, source: MaskSource) -> Brain:
     return Brain(replace(scan, mask=scan.mask & mask.data).having_read(mask), source)
 
 
+def with_blank_fluid(brain: Brain, mask: Volume, anatomy: Anatomy) -> Brain:
+    """A threshold that is meant for the air also blanks dark CSF, which would then be missing from the volumes."""
+    scan = brain.scan
+    if np.count_nonzero(scan.mask) > (1 - _FEW_BLANK_VOXELS) * np.count_nonzero(mask.data):
+        return brain
+    fluid = mask.data & ~scan.mask & (anatomy.found.fluid(anatomy.channel.data) > 0.5)
+    for channel in scan.channels:
+        fluid &= np.isfinite(channel.data)
+    # Blank slices hold no fluid.
+    for axis in range(3):
+        fluid &= scan.mask.any(axis=tuple({0, 1, 2} - {axis}), keepdims=True)
+    return replace(brain, scan=replace(scan, mask=scan.mask | fluid))
+
+
+def small_mask_notices(scan: Scan) -> list[str]:
+    """For a mask over a small part of a head, such as a spectroscopy voxel."""
+    millilitres = np.count_nonzero(scan.mask) * scan.space.voxel_ml
+    if millilitres > _SMALL_MASK_ML or min(scan.space.shape) == 1:
+        return []
+    sample = scan.channels[0].data[::3, ::3, ::3]
+    signal = np.count_nonzero(np.nan_to_num(sample)) / sample.size * scan.mask.size * scan.space.voxel_ml
+    if signal < max(3 * millilitres, _SMALL_MASK_ML):
+        return []
+    return [
+        f"the mask holds only {millilitres:.3g} mL of {scan.name}, and that was divided into all the classes, whatever "
+        "it holds; for the tissues within a region, drop the mask and give the region to --measure (measure=)"
+    ]
+
+
 def as_it_is(scan: Scan, absent: NoAnatomy, *, allow_air: bool) -> Brain:
     """Without the network, the voxels with signal are the brain, unless simple rules see a head."""
     reasons = _why_not(scan.name, absent)
     try:
-        scan = refuse_whole_head(scan, allow_air=allow_air)
+        scan = refuse_whole_head(scan, allow_air=allow_air, no_brain_seen=absent.after_looking)
     except WholeHeadError as error:
         raise WholeHeadError(", but ".join([*reasons, str(error)])) from None
     notices = (f"{reason}; it was taken for a stripped brain, so give a mask if it is not" for reason in reasons)

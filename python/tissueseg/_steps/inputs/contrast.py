@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +44,7 @@ class Decision(NamedTuple):
 
 
 def from_name(volume: Volume) -> str | None:
-    text = volume.description or (names.stem(Path(volume.name)) if volume.files else "")
+    text = volume.description or (names.stem(volume.files[0]) if volume.files else "")
     for suffix, contrast in BIDS_SUFFIXES.items():
         if re.search(rf"(^|[_ ]){suffix}$", text, re.I):
             return contrast
@@ -103,9 +102,9 @@ def stated_contrasts(stated: str | Sequence[str] | None, channels: int) -> list[
     return [*(contrast.lower() for contrast in given), *[None] * (channels - len(given))]
 
 
-def claimed_contrasts(scan: Scan, stated: str | Sequence[str] | None) -> list[str | None]:
+def claimed_contrasts(channels: Sequence[Volume], stated: str | Sequence[str] | None) -> list[str | None]:
     """For each channel, what the user or else its name says."""
-    pairs = zip(scan.channels, stated_contrasts(stated, len(scan.channels)), strict=True)
+    pairs = zip(channels, stated_contrasts(stated, len(channels)), strict=True)
     return [given or from_name(channel) for channel, given in pairs]
 
 

@@ -45,11 +45,15 @@ def load_mask(source: ImageLike, role: str, reference: Volume) -> Volume:
     return replace(aligned, data=np.ascontiguousarray(aligned.data, dtype=bool))
 
 
-def constant_background(data: Array) -> float:
-    """The value that fills most of the image's faces, or 0."""
-    faces = np.concatenate(
+def face_values(data: Array) -> Array:
+    return np.concatenate(
         [data.take(end, axis).ravel() for axis in range(3) if data.shape[axis] > 1 for end in (0, -1)] or [[0]]
     )
+
+
+def constant_background(data: Array) -> float:
+    """The value that fills most of the image's faces, or 0."""
+    faces = face_values(data)
     corner = float(faces[0])
     return corner if np.isfinite(corner) and np.mean(faces == corner) > 0.6 else 0.0
 

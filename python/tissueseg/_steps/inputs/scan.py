@@ -11,10 +11,12 @@ import numpy as np
 
 from tissueseg._base.errors import InputError
 from tissueseg._base.image_types import Channels, ImageLike
+from tissueseg._images import names
 from tissueseg._images.align import align, load_beside
-from tissueseg._images.kinds import load
+from tissueseg._images.kinds import is_path, load
 from tissueseg._images.volume import Array, Space, Volume
 from tissueseg._steps.inputs import masks
+from tissueseg._steps.inputs.values import repaired
 
 _FINEST_MM, _COARSEST_MM = 0.02, 15
 _NARROWEST_HEAD_MM = 40
@@ -82,14 +84,45 @@ def _size_notices(volume: Volume) -> list[str]:
     ]
 
 
-def _load_channels(images: Channels, spacing: Sequence[float] | None, series: str | None) -> tuple[Volume, ...]:
+def _sources(images: Channels, series: str | Sequence[str] | None) -> list[tuple[Any, str | None]]:
+    """Each channel's image and series. One series serves every image, and one export can serve every series."""
     sources: list[Any] = list(images) if isinstance(images, list | tuple) else [images]
     if not sources:
         raise InputError("the list of images is empty; give at least one")
-    first = _as_floats(load(sources[0], "the image" if len(sources) == 1 else "channel 1", spacing, series))
-    first = first.with_notices(*_size_notices(first))
-    further = (load_beside(source, f"channel {number}", first, series) for number, source in enumerate(sources[1:], 2))
-    return first, *(_as_floats(align(channel, first, outside=np.nan)) for channel in further)
+    wanted = [str(each) for each in series] if isinstance(series, list | tuple) else [series and str(series)]
+    if len(wanted) <= 1:
+        return [(source, next(iter(wanted), None)) for source in sources]
+    exports = [is_path(each) and Path(each).exists() and names.is_dicom(Path(each)) for each in sources]
+    if sum(exports) not in (1, len(wanted)):
+        raise InputError(
+            f"{len(wanted)} series were chosen from {sum(exports)} DICOM inputs; give one input, or one for each series"
+        )
+    pairs: list[tuple[Any, str | None]] = []
+    for source, is_export in zip(sources, exports, strict=True):
+        taken = [None] if not is_export else wanted if sum(exports) == 1 else [wanted.pop(0)]
+        pairs += [(source, each) for each in taken]
+    return pairs
+
+
+def load_channels(
+    images: Channels, spacing: Sequence[float] | None, series: str | Sequence[str] | None
+) -> list[Volume]:
+    """Each on its own grid."""
+    sources = _sources(images, series)
+    first = load(sources[0][0], "the image" if len(sources) == 1 else "channel 1", spacing, sources[0][1])
+    channels = [first.with_notices(*_size_notices(first))]
+    channels += [load_beside(each, f"channel {n}", first, wanted) for n, (each, wanted) in enumerate(sources[1:], 2)]
+    if len({wanted for _, wanted in sources} - {None}) > 1:
+        pairs = zip(channels, sources, strict=True)
+        channels = [
+            replace(each, name=f"{each.name} (series {wanted})") if wanted else each for each, (_, wanted) in pairs
+        ]
+    return [repaired(_as_floats(channel)) for channel in channels]
+
+
+def by_headers(channel: Volume, first: Volume) -> Volume:
+    """On the first channel's grid, with NaN where it does not reach."""
+    return _as_floats(align(channel, first, outside=np.nan))
 
 
 def _where_there_is_signal(channels: tuple[Volume, ...]) -> Scan:
@@ -108,12 +141,15 @@ def _within(channels: tuple[Volume, ...], mask: ImageLike) -> Scan:
     return Scan(channels, region.data).having_read(*channels, region).with_notices(*notices)
 
 
-def load_scan(
-    images: Channels, mask: ImageLike | None = None, spacing: Sequence[float] | None = None, series: str | None = None
-) -> Scan:
-    """Load one image or a list of channels. Without a mask, the voxels with signal in every channel are the brain."""
-    channels = _load_channels(images, spacing, series)
-    return _where_there_is_signal(channels) if mask is None else _within(channels, mask)
+def scan_of(channels: Sequence[Volume], mask: ImageLike | None) -> Scan:
+    """Of channels on one grid. Without a mask, the voxels with signal in every channel are the brain."""
+    return _where_there_is_signal(tuple(channels)) if mask is None else _within(tuple(channels), mask)
+
+
+def load_scan(images: Channels, mask: ImageLike | None = None, spacing: Sequence[float] | None = None) -> Scan:
+    """One image, or a list of channels that their headers align."""
+    first, *further = load_channels(images, spacing, None)
+    return scan_of([first, *(by_headers(channel, first) for channel in further)], mask)
 
 
 def without_region(scan: Scan, excluded: ImageLike) -> Scan:

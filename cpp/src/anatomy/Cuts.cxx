@@ -1,0 +1,235 @@
+// Finds where a brain is cut off: there its tissue runs up to something that the image does not show.
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "anatomy/Pass.h"
+#include "core/Require.h"
+#include "tissueseg/Anatomy.h"
+
+namespace itk::tissueseg {
+
+namespace {
+
+// Lengths are in mm.
+/** Tissue this near to the unseen runs up to it. The last voxels before a cut are often blurred or mislabelled. */
+constexpr double kTouching = 2.5;
+/** A stripped brain's own surface shows as much tissue in one slice as in those that lie this far before it. */
+constexpr double kSlicesBefore = 8;
+/** The share of white matter in a section through a brain. A whole brain shows none. */
+constexpr double kWhiteInSection = 0.35;
+/** In square mm. A section of this size takes about 5 mL from a brain. */
+constexpr double kSmallestSection = 2100;
+/** The amount that is missing is that of a cap of a sphere with this radius. */
+constexpr double kBrainRadius = 70;
+constexpr double kPi = 3.14159265358979;
+
+enum Seen : std::uint8_t { kUnseen, kOther, kGreyMatter, kWhiteMatterSeen };
+
+/** By a head's own axes: the side at the low end, and that at the high end. */
+constexpr std::array<std::array<const char*, 2>, 3> kSideNames{
+    {{"right", "left"}, {"front", "back"}, {"bottom", "top"}}};
+
+/** What is seen in the part of the image that the network covered, with a rim of one voxel. */
+class Sight {
+ public:
+  Sight(const View& view, const Lattice& lattice, const Signal& signal, const std::uint8_t* mask,
+        const std::uint8_t* labels, Execution& execution) {
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      const double end = lattice.origin[axis] + lattice.spacing * static_cast<double>(lattice.size[axis]);
+      first[axis] = std::max<std::ptrdiff_t>(std::lround(lattice.origin[axis] / view.spacing[axis]) - 2, 0);
+      const std::ptrdiff_t last = std::min<std::ptrdiff_t>(std::lround(end / view.spacing[axis]) + 2, view.size[axis]);
+      size[axis] = last - first[axis] + 2;
+    }
+    stride = {1, size[0], size[0] * size[1]};
+    voxels.resize(static_cast<std::size_t>(stride[2] * size[2]), kUnseen);
+    execution.ForEach(static_cast<std::size_t>(size[2] - 2), [&](std::size_t slice) {
+      const auto z = static_cast<std::ptrdiff_t>(slice);
+      std::vector<float> values(static_cast<std::size_t>(size[0] - 2));
+      for (std::ptrdiff_t y = 0; y < size[1] - 2; ++y) {
+        const std::ptrdiff_t start = view.Line(first[1] + y, first[2] + z) + first[0] * view.stride[0];
+        signal.Read(start, view.stride[0], values.size(), values.data());
+        WithKnownStride(view.stride[0], [in = values.data(), own = labels + start, n = size[0] - 2,
+                                         kept = mask != nullptr ? mask + start : nullptr,
+                                         out = voxels.data() + 1 + (y + 1) * stride[1] + (z + 1) * stride[2]](auto step) {
+          for (std::ptrdiff_t x = 0; x < n; ++x) {
+            // NaN fails the comparison.
+            out[x] = std::abs(in[x]) > 0 ? std::max<std::uint8_t>(own[x * step], kOther) : std::uint8_t{kUnseen};
+          }
+          for (std::ptrdiff_t x = 0; kept != nullptr && x < n; ++x) {
+            out[x] = kept[x * step] != 0 ? out[x] : std::uint8_t{kUnseen};
+          }
+        });
+      }
+    });
+  }
+
+  /** The view's voxel that lies just inside the rim. */
+  std::array<std::ptrdiff_t, 3> first{};
+  std::array<std::ptrdiff_t, 3> size{};
+  std::array<std::ptrdiff_t, 3> stride{};
+  std::vector<std::uint8_t> voxels;
+};
+
+/** The tissue that faces the unseen in one direction, in square mm. */
+struct Exposure {
+  /** For each slice across that direction. */
+  std::vector<double> tissue;
+  double white{0};
+};
+
+class CutFinder {
+ public:
+  CutFinder(const View& view, const Pass& pass, const Sight& sight)
+      : m_View(view), m_Pass(pass), m_Sight(sight), m_Upsampling(view, pass.lattice) {}
+
+  /** `sense` is -1 or 1. */
+  [[nodiscard]] Exposure Facing(std::size_t axis, std::ptrdiff_t sense) const {
+    Exposure exposure{std::vector<double>(static_cast<std::size_t>(m_Sight.size[axis]))};
+    const std::ptrdiff_t step = sense * m_Sight.stride[axis];
+    const std::ptrdiff_t width = m_Sight.size[0] - 2;
+    for (std::ptrdiff_t z = 1; z + 1 < m_Sight.size[2]; ++z) {
+      for (std::ptrdiff_t y = 1; y + 1 < m_Sight.size[1]; ++y) {
+        const std::uint8_t* line = m_Sight.voxels.data() + 1 + y * m_Sight.stride[1] + z * m_Sight.stride[2];
+        const auto isEdge = [line, step](std::ptrdiff_t x) { return (line[x] != kUnseen) & (line[x + step] == kUnseen); };
+        std::uint8_t any = 0;
+        for (std::ptrdiff_t x = 0; x < width; ++x) {
+          any |= isEdge(x);
+        }
+        for (std::ptrdiff_t x = 0; any != 0 && x < width; ++x) {
+          if (isEdge(x) != 0) {
+            Add(exposure, {x + 1, y, z}, line + x, axis, sense);
+          }
+        }
+      }
+    }
+    return exposure;
+  }
+
+ private:
+  using Place = std::array<std::ptrdiff_t, 3>;
+
+  void Add(Exposure& exposure, Place place, const std::uint8_t* voxel, std::size_t axis, std::ptrdiff_t sense) const {
+    const auto slice = static_cast<std::size_t>(place[axis]);
+    for (auto left = static_cast<int>(kTouching / m_View.spacing[axis]); left > 0 && *voxel == kOther; --left) {
+      voxel -= sense * m_Sight.stride[axis];
+      place[axis] -= sense;
+    }
+    if (*voxel < kGreyMatter) {
+      return;
+    }
+    Extent cell{};
+    for (std::size_t each = 0; each < 3; ++each) {
+      cell[each] = m_Upsampling.Nearest(each, static_cast<std::size_t>(m_Sight.first[each] + place[each] - 1));
+    }
+    const std::size_t own = m_Pass.brain.Offset(cell);
+    if (m_Pass.Chance(kBrainstem, own) > 0.3F) {
+      return;
+    }
+    const double area = m_View.spacing[0] * m_View.spacing[1] * m_View.spacing[2] / m_View.spacing[axis];
+    exposure.tissue[slice] += area;
+    // White matter also borders on holes in a mask, and on ventricles that a threshold has blanked.
+    cell[axis] += static_cast<std::size_t>(3 * sense);
+    const bool endsHere = cell[axis] >= m_Pass.brain.size[axis] || m_Pass.brain.values[m_Pass.brain.Offset(cell)] == 0;
+    const bool isWhite = m_Pass.Chance(kWhiteMatter, own) + m_Pass.Chance(kCerebellarWM, own) > 0.25F;
+    exposure.white += *voxel == kWhiteMatterSeen && isWhite && endsHere ? area : 0;
+  }
+
+  const View& m_View;
+  const Pass& m_Pass;
+  const Sight& m_Sight;
+  Upsampling m_Upsampling;
+};
+
+/** A flat face of the tissue. */
+struct Section {
+  std::ptrdiff_t slice;
+  double area;
+};
+
+std::vector<Section> Sections(const Exposure& exposure, std::ptrdiff_t sense, double spacing) {
+  std::vector<Section> sections;
+  const auto count = static_cast<std::ptrdiff_t>(exposure.tissue.size());
+  const auto areaOf = [&](std::ptrdiff_t slice) {
+    return slice >= 0 && slice < count ? exposure.tissue[static_cast<std::size_t>(slice)] : 0;
+  };
+  double most = 0;
+  for (std::ptrdiff_t slice = 0; slice < count; ++slice) {
+    double usual = 0;
+    for (std::ptrdiff_t back = std::max<std::ptrdiff_t>(std::lround(kSlicesBefore / spacing), 1); back > 0; --back) {
+      usual = std::max(usual, areaOf(slice - sense * back));
+    }
+    most = std::max(most, areaOf(slice) - usual);
+    if (areaOf(slice) - usual > kSmallestSection) {
+      sections.push_back({slice, areaOf(slice) - usual});
+    }
+  }
+  return sections;
+}
+
+double CapMillilitres(double area) { return area * area / (4 * kPi * kBrainRadius) / 1000; }
+
+}  // namespace
+
+std::vector<Cut> Anatomy::FindCuts(const Source& image, const std::uint8_t* mask, const std::uint8_t* labels,
+                                   Execution& execution) const {
+  const View view = NearestToLPS(m_Grid);
+  const Sight sight(view, m_Pass->lattice, Signal(m_Grid, image, nullptr), mask, labels, execution);
+  const CutFinder finder(view, *m_Pass, sight);
+  std::array<Exposure, 6> exposures;
+  execution.ForEach(exposures.size(), [&](std::size_t i) { exposures[i] = finder.Facing(i / 2, i % 2 == 0 ? -1 : 1); });
+  double allWhite = 0;
+  for (const Exposure& exposure : exposures) {
+    allWhite = std::hypot(allWhite, exposure.white);
+  }
+
+  std::vector<Cut> cuts;
+  for (std::size_t headAxis = 0; headAxis < 3; ++headAxis) {
+    const std::size_t axis = m_Pass->turn.axes[headAxis];
+    const auto nameOf = [&](bool high) { return kSideNames[headAxis][high != m_Pass->turn.reversed[headAxis] ? 1 : 0]; };
+    std::array<std::vector<Section>, 2> sections{Sections(exposures[2 * axis], -1, view.spacing[axis]),
+                                                 Sections(exposures[2 * axis + 1], 1, view.spacing[axis])};
+    // Where the brain ends and then begins again, slices are blank.
+    const std::size_t before = cuts.size();
+    for (Section& end : sections[1]) {
+      const auto next = std::find_if(sections[0].begin(), sections[0].end(),
+                                     [&end](const Section& begin) { return begin.slice > end.slice; });
+      if (next != sections[0].end() && next->area > 0) {
+        const double gap = static_cast<double>(next->slice - end.slice - 1) * view.spacing[axis];
+        cuts.push_back({nameOf(2 * end.slice > sight.size[axis]), gap * (end.area + next->area) / 2000, gap});
+        end.area = next->area = 0;
+      }
+    }
+    const bool hasGaps = cuts.size() > before;
+    for (std::size_t high = 0; high < 2; ++high) {
+      // An oblique cut faces several sides, and has no flat face along any axis.
+      const double white = hasGaps ? 0 : exposures[2 * axis + high].white;
+      const bool isOblique = allWhite > kWhiteInSection * kSmallestSection && white > 0.4 * allWhite;
+      double millilitres = isOblique ? CapMillilitres(allWhite / kWhiteInSection) * std::pow(white / allWhite, 2) : 0;
+      for (const Section& section : sections[high]) {
+        millilitres = std::max(millilitres, CapMillilitres(section.area));
+      }
+      if (millilitres > 0) {
+        cuts.push_back({nameOf(high == 1), millilitres, 0});
+      }
+    }
+  }
+  return cuts;
+}
+
+std::string DescribeCuts(const std::vector<Cut>& cuts) {
+  std::string places;
+  for (const Cut& cut : cuts) {
+    const double unit = cut.millilitres < 20 ? 1 : 10;
+    places += Sentence(places.empty() ? "" : " and ", "about ", std::max(unit * std::round(cut.millilitres / unit), 1.0),
+                       " mL ");
+    places += cut.gap > 0 ? Sentence("in ", std::round(10 * cut.gap) / 10, " mm of blank slices towards the ", cut.side)
+                          : Sentence("at the ", cut.side);
+  }
+  return Sentence("the brain is cut off: it is missing ", places,
+                  ", so the volumes are incomplete and cannot be compared with others; check the field of view, and any "
+                  "wrap-around, defacing or mask");
+}
+
+}  // namespace itk::tissueseg

@@ -1,0 +1,149 @@
+#include "automatic/Bands.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/Sample.h"
+#include "models/BiasCorrection.h"
+
+namespace itk::tissueseg {
+
+namespace {
+
+constexpr double kBandSamples = 120'000;
+/** Of the cortex or of the white matter, on both sides of a step. */
+constexpr float kSameTissue = 0.7F;
+/** A step that was measured on this many voxels counts half. */
+constexpr double kFewPairs = 20;
+/** In mm. Slower changes are anatomy, or shading that the bias field takes. */
+constexpr double kSlowestBand = 7;
+/** A standard deviation of the log gain. Anatomy alone stays under it. */
+constexpr double kFaintestBands = 0.008;
+/** The correlation that the gains of the brain's two halves need. */
+constexpr double kLeastAgreement = 0.6;
+
+/** For each slice, the logarithms of the steps to the next slice. */
+using Steps = std::vector<std::vector<float>>;
+
+/** Pairs of neighbours in one tissue. Shading cancels in their ratio. They are kept apart for two halves of the brain. */
+std::array<std::array<Steps, 2>, 3> StepsAlongAxes(const Scan& scan, const Guide& guide, const Field& channel) {
+  const Layout& layout = *scan.layout;
+  std::array<std::array<Steps, 2>, 3> steps;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    steps[axis].fill(Steps(layout.extent[axis]));
+  }
+  const float same = kSameTissue;
+  guide.Sample(kBandSamples, [&](const Row& row, std::size_t x, std::size_t cell) {
+    const Cube& tissue = guide.white.values[cell] > same ? guide.white : guide.grey;
+    if (tissue.values[cell] <= same) {
+      return;
+    }
+    const Extent here{row.position[0] + x, row.position[1], row.position[2]};
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      const std::size_t next = Faces(row).after[axis] + x;
+      Extent there = here;
+      ++there[axis];
+      const float own = channel.At(row)[x];
+      if (scan.inside->Data()[next] > 0 && tissue.values[guide.CellAt(there)] > same &&
+          std::min(own, channel.Data()[next]) > 0) {
+        // Left and right have the same anatomy, so they would agree without any bands.
+        const std::size_t across = axis == 1 ? 2 : 1;
+        const std::size_t half = 2 * here[across] < layout.extent[across] ? 0 : 1;
+        steps[axis][half][here[axis]].push_back(std::log(channel.Data()[next] / own));
+      }
+    }
+  });
+  return steps;
+}
+
+/** Each slice's log gain, without its slow part. */
+std::vector<double> LogGains(Steps steps, double spacing) {
+  std::vector<double> sums{0};
+  for (std::size_t slice = 0; slice + 1 < steps.size(); ++slice) {
+    const auto count = static_cast<double>(steps[slice].size());
+    sums.push_back(sums.back() + Median(steps[slice]) * count / (count + kFewPairs));
+  }
+  const double width = std::max(kSlowestBand / spacing, 2.0);
+  std::vector<double> gains = sums;
+  for (std::size_t slice = 0; slice < sums.size(); ++slice) {
+    double slow = 0;
+    double mass = 0;
+    for (std::size_t other = 0; other < sums.size(); ++other) {
+      const double distance = (static_cast<double>(other) - static_cast<double>(slice)) / width;
+      const double weight = std::abs(distance) < 4 ? std::exp(-distance * distance / 2) : 0;
+      slow += weight * sums[other];
+      mass += weight;
+    }
+    gains[slice] -= slow / mass;
+  }
+  return gains;
+}
+
+/** The standard deviation of the log gain that both halves show; 0 if they do not agree. */
+double SharedDeviation(const std::array<Steps, 2>& halves, double spacing) {
+  const std::vector<double> a = LogGains(halves[0], spacing);
+  const std::vector<double> b = LogGains(halves[1], spacing);
+  double shared = 0;
+  double squares = 0;
+  double mass = 1e-9;
+  for (std::size_t slice = 0; slice < a.size(); ++slice) {
+    const auto weight = static_cast<double>(std::min(halves[0][slice].size(), halves[1][slice].size()));
+    shared += weight * a[slice] * b[slice];
+    squares += weight * (a[slice] * a[slice] + b[slice] * b[slice]) / 2;
+    mass += weight;
+  }
+  return shared > kLeastAgreement * squares ? std::sqrt(shared / mass) : 0;
+}
+
+Steps Joined(const std::array<Steps, 2>& halves) {
+  Steps whole = halves[0];
+  for (std::size_t slice = 0; slice < whole.size(); ++slice) {
+    whole[slice].insert(whole[slice].end(), halves[1][slice].begin(), halves[1][slice].end());
+  }
+  return whole;
+}
+
+}  // namespace
+
+Bands::Bands(Scan& scan, const Guide& guide) : m_Scan(scan) {
+  for (std::size_t c = 0; c < scan.ChannelCount(); ++c) {
+    const auto steps = StepsAlongAxes(scan, guide, scan.channels[c]);
+    std::array<double, 3> deviations{};
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      deviations[axis] = SharedDeviation(steps[axis], scan.layout->spacing[axis]);
+    }
+    const auto axis =
+        static_cast<std::size_t>(std::max_element(deviations.begin(), deviations.end()) - deviations.begin());
+    if (deviations[axis] < kFaintestBands) {
+      continue;
+    }
+    Gains& gains = m_Gains.emplace_back(Gains{c, axis, {}});
+    for (const double logGain : LogGains(Joined(steps[axis]), scan.layout->spacing[axis])) {
+      gains.values.push_back(static_cast<float>(std::exp(logGain)));
+    }
+    gains.values.resize(gains.values.size() + kMaximumLanes, 1);
+    scan.Sweep([&](const Row& row, Scratch& scratch) {
+      scan.simd.Divide(scan.channels[c].At(row), scan.channels[c].At(row), Along(gains, row, scratch), row.length);
+    });
+  }
+}
+
+const float* Bands::Along(const Gains& gains, const Row& row, Scratch& scratch) const {
+  const float* first = &gains.values[row.position[gains.axis]];
+  if (gains.axis == 0) {
+    return first;
+  }
+  float* line = scratch.Line();
+  m_Scan.simd.Fill(line, *first, row.length);
+  return line;
+}
+
+void Bands::IncludeIn(Segmentation& result) const {
+  for (const Gains& gains : m_Gains) {
+    m_Scan.Sweep([&](const Row& row, Scratch& scratch) {
+      IncludeGain(m_Scan, gains.channel, Along(gains, row, scratch), row, result);
+    });
+  }
+}
+
+}  // namespace itk::tissueseg

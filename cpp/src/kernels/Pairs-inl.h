@@ -1,0 +1,87 @@
+// The kernel that weighs anatomy against intensities. Highway includes this once per instruction set.
+#if defined(tissueseg_Pairs_inl_h) == defined(HWY_TARGET_TOGGLE)
+#ifdef tissueseg_Pairs_inl_h
+#undef tissueseg_Pairs_inl_h
+#else
+#define tissueseg_Pairs_inl_h
+#endif
+
+#include "kernels/Kernels.h"
+#include "kernels/Vectors-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace itk::tissueseg::HWY_NAMESPACE {
+
+/** For a voxel that holds only tissue `a` and the next. Returns the log of how well that explains it. */
+HWY_INLINE Vector WeighPair(Vector& share, Vector& chanceOfMore, Size a, ConstLines expected, ConstLines products,
+                            Vector ambiguity, const PairRule& rule, Size x) {
+  const Size b = (a + 1) % 3;
+  const Vector one = All(1);
+  const Vector first = hn::Max(Get(expected[a] + x), All(1e-6F));
+  const Vector second = hn::Max(Get(expected[b] + x), All(1e-6F));
+  const Vector before = hn::Div(second, hn::Add(first, second));
+  const Vector variance = hn::Mul(All(rule.width), hn::Max(hn::Mul(before, hn::Sub(one, before)), All(1e-6F)));
+
+  // At a share t of the second tissue, the squared misfit is misfit - 2 t lead + t^2 clarity.
+  const Vector misfit = Get(products[a] + x);
+  const Vector lead = hn::Sub(misfit, Get(products[3 + a] + x));
+  const Vector clarity = hn::Max(hn::Add(lead, hn::Sub(Get(products[b] + x), Get(products[3 + a] + x))), All(0));
+  const Vector noise = hn::MulAdd(ambiguity, clarity, one);
+  const Vector total = hn::MulAdd(variance, clarity, noise);
+  const Vector after = hn::Div(hn::MulAdd(variance, lead, hn::Mul(before, noise)), total);
+  share = Within(after, All(0), one);
+
+  // A smooth step that is within 0.02 of the normal distribution function.
+  const Vector deviation = hn::Sqrt(hn::Div(hn::Mul(variance, noise), total));
+  const Vector z = Within(hn::Div(hn::Sub(after, All(0.5F)), hn::Mul(deviation, All(2))), All(-1), one);
+  chanceOfMore = hn::MulAdd(z, hn::NegMulAdd(hn::Mul(z, z), All(0.25F), All(0.75F)), All(0.5F));
+
+  const Vector moved = hn::Sub(share, before);
+  const Vector left = hn::MulAdd(share, hn::MulSub(share, clarity, hn::Add(lead, lead)), misfit);
+  const Vector cost = hn::Add(hn::Div(hn::Mul(moved, moved), variance), hn::Div(left, noise));
+  return hn::NegMulAdd(hn::Add(cost, hn::Log(Floats(), total)), All(0.5F),
+                       hn::Mul(All(rule.power), hn::Log(Floats(), hn::Mul(first, second))));
+}
+
+/** Writes each tissue's part of the three pairs, given the second tissue's part of each. */
+HWY_INLINE void PutParts(Lines out, Size x, Vector w0, Vector w1, Vector w2, Vector t0, Vector t1, Vector t2) {
+  const auto part = [](Vector weight, Vector share, Vector earlierWeight, Vector earlierShare) HWY_ATTR {
+    return hn::Min(hn::MulAdd(weight, hn::Sub(All(1), share), hn::Mul(earlierWeight, earlierShare)), All(1));
+  };
+  Put(part(w0, t0, w2, t2), out[0] + x);
+  Put(part(w1, t1, w0, t0), out[1] + x);
+  Put(part(w2, t2, w1, t1), out[2] + x);
+}
+
+inline void WeighPairs(Lines fractions, Lines probabilities, ConstLines expected, ConstLines products,
+                       const float* ambiguity, const float* inside, const PairRule& rule, Size n) {
+  const Vector logSkip = hn::Log(Floats(), All(rule.fluidBesideWhite));
+  for (Size x = 0; x < n; x += Step()) {
+    const Vector doubt = hn::Add(Get(ambiguity + x), All(rule.base));
+    Vector t0 = All(0);
+    Vector t1 = t0;
+    Vector t2 = t0;
+    Vector p0 = t0;
+    Vector p1 = t0;
+    Vector p2 = t0;
+    const Vector s0 = WeighPair(t0, p0, 0, expected, products, doubt, rule, x);
+    const Vector s1 = WeighPair(t1, p1, 1, expected, products, doubt, rule, x);
+    const Vector s2 = hn::Add(WeighPair(t2, p2, 2, expected, products, doubt, rule, x), logSkip);
+    const Vector peak = hn::Max(hn::Max(s0, s1), s2);
+    const Vector e0 = Decay(hn::Sub(s0, peak));
+    const Vector e1 = Decay(hn::Sub(s1, peak));
+    const Vector e2 = Decay(hn::Sub(s2, peak));
+    const Vector scale = hn::Div(All(1), hn::Add(hn::Add(e0, e1), e2));
+    const Vector used = Get(inside + x);
+    const Vector w0 = ZeroOutside(hn::Mul(e0, scale), used);
+    const Vector w1 = ZeroOutside(hn::Mul(e1, scale), used);
+    const Vector w2 = ZeroOutside(hn::Mul(e2, scale), used);
+    PutParts(fractions, x, w0, w1, w2, ZeroOutside(t0, used), ZeroOutside(t1, used), ZeroOutside(t2, used));
+    PutParts(probabilities, x, w0, w1, w2, ZeroOutside(p0, used), ZeroOutside(p1, used), ZeroOutside(p2, used));
+  }
+}
+
+}  // namespace itk::tissueseg::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,102 @@
+"""From the user's images to a scan whose channels lie on one grid, and its anatomy."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tissueseg._base.errors import InputError
+from tissueseg._images.align import same_grid
+from tissueseg._images.volume import Array, Volume
+from tissueseg._methods.fit import Observer
+from tissueseg._pipeline.brain import anatomy_of, telling_channel
+from tissueseg._pipeline.request import Request
+from tissueseg._pipeline.result import Alignment
+from tissueseg._steps.anatomy import Anatomy, NoAnatomy
+from tissueseg._steps.before.brain import by_network
+from tissueseg._steps.inputs.contrast import claimed_contrasts
+from tissueseg._steps.inputs.gaps import filled_from_first
+from tissueseg._steps.inputs.scan import Scan, by_headers, load_channels, scan_of
+from tissueseg._steps.inputs.values import looks_like_ct
+
+
+@dataclass(frozen=True)
+class Inputs:
+    scan: Scan
+    #: For each channel of the scan.
+    claims: Sequence[str | None]
+    anatomy: Anatomy | NoAnatomy
+    #: For each further channel that was given, used or not.
+    alignments: tuple[Alignment, ...] = ()
+
+
+def _without_ct(channel: Volume, request: Request) -> Volume:
+    if not looks_like_ct(channel.data):
+        return channel
+    cause = "it looks like CT, with values in Hounsfield units"
+    if request.mask is None:
+        raise InputError(f"no brain was found in {channel.name}, as {cause}; give an MR image")
+    return channel.with_notices(f"the tissues of {channel.name} mean little, as {cause}; give an MR image")
+
+
+def _registered(
+    further: Sequence[Volume], first: Volume, brain: Array, anatomy: Anatomy, threads: int
+) -> list[tuple[Volume | None, Alignment]]:
+    from tissueseg._steps.spaces.channels import moved_onto
+    from tissueseg._steps.spaces.rigid import RigidRegistration
+
+    registration = RigidRegistration(first, brain, anatomy, threads)
+    placed: list[tuple[Volume | None, Alignment]] = []
+    for channel in further:
+        motion = registration.motion_of(channel)
+        alignment = Alignment.of(motion)
+        if not motion.is_trusted:
+            placed.append((None, alignment))
+        elif motion.transform is None:
+            placed.append((by_headers(channel, first), alignment))
+        else:
+            placed.append((moved_onto(channel, first, brain, motion.transform, threads), alignment))
+    return placed
+
+
+def _not_registered(channel: Volume, first: Volume) -> str:
+    return (
+        f"{channel.name} could not be registered to {first.name} and was left out; check that it shows the same "
+        "person, or align it yourself and add --no-register (register=False)"
+    )
+
+
+def inputs_of(request: Request, threads: int, observer: Observer | None) -> Inputs:
+    first, *further = (
+        _without_ct(each, request) for each in load_channels(request.image, request.spacing, request.series)
+    )
+    first_claim, *claims = claimed_contrasts([first, *further], request.contrast)
+    alone = scan_of([first], request.mask)
+    anatomy = anatomy_of(request, alone, [first_claim], threads, observer)
+    if not further:
+        return Inputs(alone, [first_claim], anatomy)
+
+    brain = alone.mask
+    if isinstance(anatomy, Anatomy) and request.mask is None:
+        brain = brain & by_network(anatomy)[0].data
+    if isinstance(anatomy, Anatomy) and request.register:
+        placed = _registered(further, first, brain, anatomy, threads)
+    else:
+        placed = [(by_headers(channel, first), Alignment("header")) for channel in further]
+
+    channels, used_claims, alignments, left_out = [first], [first_claim], [], []
+    for given, claim, (channel, alignment) in zip(further, claims, placed, strict=True):
+        gaps = None
+        if channel is None:
+            left_out.append(given.with_notices(_not_registered(given, first)))
+        else:
+            if isinstance(anatomy, Anatomy) or not same_grid(given.space, first.space):
+                channel, gaps = filled_from_first(channel, first, brain, blank_too=isinstance(anatomy, Anatomy))
+            channels.append(channel)
+            used_claims.append(claim)
+        alignments.append(alignment.of_channel(given, channel, gaps))
+    scan = scan_of(channels, request.mask).having_read(*left_out)
+    has_gaps = any(each.gaps is not None and each.gaps.sum() > 0.01 * brain.sum() for each in alignments)
+    if (telling_channel(used_claims) != 0 and not has_gaps) or (isinstance(anatomy, NoAnatomy) and not anatomy.reason):
+        anatomy = anatomy_of(request, scan, used_claims, threads, observer)
+    return Inputs(scan, used_claims, anatomy, tuple(alignments))

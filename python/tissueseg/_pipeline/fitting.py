@@ -1,0 +1,126 @@
+"""The fit, with the steps just before and after it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from tissueseg._base.errors import InputError
+from tissueseg._base.tissues import TISSUES
+from tissueseg._images.volume import Volume, whole_numbers
+from tissueseg._methods.fit import Observer, Problem, fit
+from tissueseg._methods.outcome import Deferred, Outcome
+from tissueseg._methods.parameters import ATLAS, INITIAL_LEVEL_SETS, PRIORS, SEEDS, Parameter
+from tissueseg._pipeline.channels import Inputs
+from tissueseg._pipeline.request import Request
+from tissueseg._steps.after.clusters import merge_into_tissues
+from tissueseg._steps.anatomy import Anatomy
+from tissueseg._steps.before.bias import correct_scan
+from tissueseg._steps.before.brain import Brain, MaskSource
+from tissueseg._steps.inputs.contrast import channel_order, decide_contrasts, naming_notices
+from tissueseg._steps.inputs.scan import Scan, without_region
+from tissueseg._steps.quality import lesion_warnings, plausibility_warnings
+
+# Steps that need SimpleITK or SciPy are imported where they run, as those libraries are slow to load.
+
+
+@dataclass(frozen=True)
+class Fitted:
+    #: With every notice of the scan among its warnings.
+    outcome: Outcome
+    #: As it was fitted.
+    scan: Scan
+    contrasts: tuple[str, ...]
+
+
+def _images_of(parameter: Parameter[Any], request: Request, scan: Scan) -> list[Volume]:
+    return [
+        scan.load_aligned(source, f"image {number} of {parameter.name}", nearest=parameter is SEEDS)
+        for number, source in enumerate(request.value(parameter) or [], 1)
+    ]
+
+
+def _priors(request: Request, scan: Scan) -> list[Volume]:
+    if request.value(ATLAS) is None:
+        return _images_of(PRIORS, request, scan)
+    from tissueseg._steps.before.atlas import atlas_priors
+
+    return [Volume(prior, scan.space, "the atlas") for prior in atlas_priors(scan)]
+
+
+def _seeds(request: Request, scan: Scan) -> list[Volume]:
+    if len(request.value(SEEDS) or []) > 1:
+        raise InputError("there are several seed images; give one, with a label for each class")
+    return [replace(each, data=whole_numbers(each.data, each.name)) for each in _images_of(SEEDS, request, scan)]
+
+
+def _fits_whole_image(request: Request, brain: Brain) -> bool:
+    unmasked = brain.source is MaskSource.IMAGE and request.exclude is None and not request.extract_brain
+    return request.method.finds_background and unmasked and not brain.scan.has_constant_background
+
+
+def _relabelled(request: Request, scan: Scan, outcome: Outcome) -> Outcome:
+    if request.tissues is not None:
+        outcome = merge_into_tissues(outcome, request.tissues, scan)
+    if request.postprocess:
+        from tissueseg._steps.after.interfaces import correct_interfaces
+
+        outcome = correct_interfaces(outcome, scan)
+    if request.sulcal_csf == "gm":
+        from tissueseg._steps.after.sulci import sulcal_csf_to_gm
+
+        outcome = sulcal_csf_to_gm(outcome, scan.space)
+    return outcome
+
+
+def _without_filled_gaps(outcome: Outcome, inputs: Inputs) -> Outcome:
+    """The values that stood in for a channel where it does not reach must not pass for its own."""
+    gaps, corrected = (
+        [None, *(each.gaps for each in inputs.alignments if each.values is not None)],
+        outcome.maps.corrected,
+    )
+    blanked = Deferred(
+        len(corrected), lambda c: corrected[c] if gaps[c] is None else np.where(gaps[c], 0, corrected[c])
+    )
+    return replace(outcome, maps=replace(outcome.maps, corrected=blanked))
+
+
+def fit_brain(request: Request, inputs: Inputs, brain: Brain, threads: int, observer: Observer | None) -> Fitted:
+    scan, anatomy = brain.scan, inputs.anatomy
+    decisions = decide_contrasts(scan, inputs.claims, anatomy)
+    guide = anatomy.found if isinstance(anatomy, Anatomy) and request.fits_with_anatomy else None
+    if request.classes == len(TISSUES):
+        scan = scan.with_notices(*naming_notices(decisions, by_anatomy=guide is not None))
+    priors, seeds = _priors(request, scan), _seeds(request, scan)
+    level_sets = _images_of(INITIAL_LEVEL_SETS, request, scan)
+    scan = scan.having_read(*priors, *seeds, *level_sets)
+    if request.exclude is not None:
+        scan = without_region(scan, request.exclude)
+    correction = None
+    if request.bias_correction != "none":
+        correction = correct_scan(scan, request.bias_correction, request.slice_axis)
+        scan = correction.scan
+
+    problem = Problem(
+        channels=[channel.data for channel in scan.channels],
+        contrasts=[decision.contrast for decision in decisions],
+        order=channel_order(decisions),
+        space=scan.space,
+        mask=None if _fits_whole_image(request, brain) else scan.mask,
+        priors=[prior.data for prior in priors],
+        seeds=seeds[0].data if seeds else None,
+        initial_level_sets=[function.data for function in level_sets],
+        anatomy=guide,
+    )
+    try:
+        outcome = fit(problem, request.method, request.values, threads, observer)
+    except InputError as error:
+        raise InputError(f"cannot segment {scan.name}: {error}") from None
+
+    if correction is not None:
+        outcome = correction.included_in(outcome)
+    doubts = (*plausibility_warnings(outcome, scan.space), *lesion_warnings(outcome, problem.contrasts, scan.space))
+    outcome = replace(_without_filled_gaps(outcome, inputs), warnings=(*scan.notices, *outcome.warnings, *doubts))
+    return Fitted(_relabelled(request, scan, outcome), scan, tuple(problem.contrasts))

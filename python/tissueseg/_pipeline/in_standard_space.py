@@ -1,0 +1,70 @@
+"""A result's maps in the template's space."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import SimpleITK as sitk
+
+from tissueseg._base.errors import InputError
+from tissueseg._base.tissues import POOR_TEMPLATE_MATCH
+from tissueseg._images.volume import Array
+from tissueseg._methods.outcome import Deferred
+from tissueseg._pipeline.result import Alignment, Resampled, Result, Standard
+from tissueseg._pipeline.template import Template
+from tissueseg._steps.anatomy import Anatomy
+from tissueseg._steps.spaces.resample import box_around, image_of, part_of, resampled
+from tissueseg._steps.spaces.standard import picture_of, warp_to
+
+#: A scan's outer CSF can reach this far beyond a stripped template.
+_MARGIN_MM = 12
+
+
+def in_standard_space(result: Result, template: Template, anatomy: Anatomy | None, threads: int) -> Result:
+    try:
+        warp = warp_to(template.picture, picture_of(result.outcome, result.space, anatomy, threads), threads)
+    except RuntimeError:
+        raise InputError(
+            f"{result.sources[0]} could not be registered to the template; check its orientation and voxel size"
+        ) from None
+    space = template.volume.space
+    box, own_box = (
+        box_around(template.labels > 0, space, _MARGIN_MM),
+        box_around(result.outcome.labels > 0, result.space, 20),
+    )
+
+    def on_template(image: sitk.Image, transform: sitk.Transform | None) -> Array:
+        values = sitk.GetArrayFromImage(resampled(image, part_of(space, box), transform, threads))
+        whole = np.zeros(space.shape + values.shape[3:], np.float32)
+        whole[box] = values
+        return whole
+
+    def warped(data: Array) -> sitk.Image:
+        return image_of(data, result.space, own_box)
+
+    # As one image, so that each point is transformed once.
+    shares = list(
+        np.moveaxis(on_template(sitk.Compose(list(map(warped, result.outcome.maps.shares))), warp.transform), -1, 0)
+    )
+    jacobian = on_template(warp.jacobian, None)
+    standard = Standard(
+        template.name,
+        warp.inverse,
+        modulated=Deferred(len(shares), lambda k: shares[k] * jacobian),
+        pictures=Deferred(
+            2, lambda k: template.labels if k else on_template(warped(result.first_channel), warp.transform)
+        ),
+    )
+    source = template.volume.source if result.parameters["template"] else template.name
+    alignment = Alignment("nonlinear", warp.transform, {"match": warp.match}, source)
+    kind = replace(space, kind=result.space.kind, transposed=result.space.transposed)
+    result = replace(
+        result, standard=standard, resampled={**result.resampled, template.name: Resampled(kind, shares, alignment)}
+    )
+    if warp.match >= POOR_TEMPLATE_MATCH:
+        return result
+    return result.with_warnings(
+        f"the brain registered poorly to the template, with a match of {warp.match:.2f}; look at it in the report "
+        "before you use the maps in standard space"
+    )

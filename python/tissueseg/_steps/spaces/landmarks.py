@@ -1,0 +1,23 @@
+"""A first alignment of two heads, from the structures that the network found in each."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tissueseg._images.volume import Array
+from tissueseg._steps.anatomy import Anatomy
+
+
+def fit_landmarks(source: Anatomy, target: Anatomy, *, scale: bool) -> tuple[Array, Array]:
+    """The matrix and offset that turn, and perhaps scale, the source's points onto the target's."""
+    from scipy.spatial.transform import Rotation
+
+    (points, sizes), (others, other_sizes) = source.landmarks(), target.landmarks()
+    # A structure that one of the scans shows only in part has its middle elsewhere.
+    weights = (np.minimum(sizes, other_sizes) / np.maximum(sizes, other_sizes)) ** 4 * np.minimum(sizes, 1) + 1e-9
+    centre, other_centre = (np.average(each, axis=0, weights=weights) for each in (points, others))
+    points, others = points - centre, others - other_centre
+    matrix = Rotation.align_vectors(others, points, weights)[0].as_matrix()
+    if scale:
+        matrix *= np.sqrt((weights @ others**2).sum() / (weights @ points**2).sum())
+    return matrix, other_centre - matrix @ centre

@@ -1,0 +1,160 @@
+"""Rigid registration of two scans of one head, whatever their contrasts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import SimpleITK as sitk
+
+from tissueseg._images.volume import Array, Volume
+from tissueseg._steps.anatomy import Anatomy, find_anatomy
+from tissueseg._steps.before.grids import world_image
+from tissueseg._steps.inputs.masks import sample_under
+from tissueseg._steps.spaces.landmarks import fit_landmarks
+from tissueseg._steps.spaces.resample import box_around, coarsened, image_of
+
+_FEWEST_SLICES = 4
+#: How far a turn moves the brain's voxels, in mm for each radian.
+_LEVER_MM = 60
+#: A scan that would move by less, on average over the brain, is aligned already.
+_NEGLIGIBLE_MM = 0.25
+#: Two scans of one head share fine detail, so their mutual information falls by at least this share over this distance.
+_LEAST_MATCH, _MISPLACEMENT_MM = 0.3, 4.0
+
+
+@dataclass(frozen=True)
+class _Level:
+    voxel_mm: float
+    samples: int
+    #: The optimiser's first and last steps.
+    steps_mm: tuple[float, float]
+
+
+_LEVELS = (_Level(6, 3000, (6, 0.3)), _Level(2, 15_000, (0.6, 0.02)))
+
+
+@dataclass(frozen=True)
+class Motion:
+    #: From the first scan's points to the other's. None where the headers align them.
+    transform: sitk.Transform | None
+    #: The share of the mutual information that a small misplacement loses.
+    match: float
+    #: On average over the brain.
+    millimetres: float = 0.0
+    degrees: float = 0.0
+
+    @property
+    def is_trusted(self) -> bool:
+        return self.match >= _LEAST_MATCH
+
+
+def _windowed(data: Array, sample: Array) -> Array:
+    """Without the extremes, which would leave the tissues few bins of the histogram."""
+    low, high = np.quantile(sample[np.isfinite(sample)], [0.002, 0.99]).astype(np.float32)
+    return np.fmin(np.fmax(data, low), high)
+
+
+def _mutual_information(first: Array, second: Array) -> float:
+    joint = np.histogram2d(first, second, 16)[0] / len(first)
+    ratio = joint / np.maximum(joint.sum(axis=0) * joint.sum(axis=1)[:, None], 1e-30)
+    return float((joint * np.log(np.maximum(ratio, 1e-30))).sum())
+
+
+class RigidRegistration:
+    """Registers other scans to the brain of a first one."""
+
+    def __init__(self, first: Volume, brain: Array, anatomy: Anatomy | None, threads: int) -> None:
+        self._anatomy, self._threads = anatomy, threads
+        box = box_around(brain, first.space, 4)
+        data = np.zeros_like(first.data)
+        data[box] = _windowed(first.data[box], sample_under(brain, first.data))
+        image, mask = image_of(data, first.space, box), image_of(brain, first.space, box)
+        self._fixed = [(coarsened(image, each.voxel_mm), coarsened(mask, each.voxel_mm) > 0.5) for each in _LEVELS]
+        coarse = self._fixed[0][1]
+        indices = np.argwhere(sitk.GetArrayViewFromImage(coarse))[::10, ::-1].tolist()
+        self._points = np.array([coarse.TransformIndexToPhysicalPoint(index) for index in indices])
+
+    def _method(self, level: int) -> sitk.ImageRegistrationMethod:
+        mask, (first_step, last_step) = self._fixed[level][1], _LEVELS[level].steps_mm
+        method = sitk.ImageRegistrationMethod()
+        # With more, the metric's sums, and so the result, would differ from run to run.
+        method.SetNumberOfWorkUnits(1)
+        method.SetMetricAsMattesMutualInformation(24)
+        method.SetMetricFixedMask(mask)
+        method.SetMetricSamplingStrategy(method.RANDOM)
+        share = _LEVELS[level].samples / max(np.count_nonzero(sitk.GetArrayViewFromImage(mask)), 1)
+        method.SetMetricSamplingPercentage(min(share, 1.0), seed=1)
+        method.MetricUseFixedImageGradientFilterOff()
+        method.MetricUseMovingImageGradientFilterOff()
+        method.SetInterpolator(sitk.sitkLinear)
+        method.SetOptimizerAsRegularStepGradientDescent(first_step, last_step, 60, 0.6, 1e-9)
+        method.SetOptimizerScales([_LEVER_MM**2] * 3 + [1] * 3)
+        return method
+
+    def _at(self, matrix: Array, offset: Array) -> sitk.Euler3DTransform:
+        centre = self._points.mean(axis=0)
+        transform = sitk.Euler3DTransform()
+        transform.SetCenter(centre.tolist())
+        transform.SetMatrix(matrix.ravel().tolist(), 1e-6)
+        transform.SetTranslation((matrix @ centre + offset - centre).tolist())
+        return transform
+
+    def _starts(self, other: Volume) -> Iterator[sitk.Euler3DTransform]:
+        """The headers are mostly near enough. The network is slower, but finds a brain wherever it lies."""
+        yield self._at(np.eye(3), np.zeros(3))
+        found = find_anatomy(other, None, self._threads)
+        if self._anatomy is not None and isinstance(found, Anatomy):
+            yield self._at(*fit_landmarks(self._anatomy, found, scale=False))
+        values = np.nan_to_num(other.data[::2, ::2, ::2])
+        bright = np.argwhere(values > np.mean(values))[:, ::-1]
+        yield self._at(np.eye(3), other.space.points(2.0 * bright.mean(axis=0)) - self._points.mean(axis=0))
+
+    def _match(self, transform: sitk.Euler3DTransform, moving: sitk.Image) -> float:
+        """Over the part of the brain that both scans show, and without its outline, which any two brains share."""
+        fixed, mask = self._fixed[-1]
+        first = sitk.GetArrayFromImage(fixed)
+        second = sitk.GetArrayFromImage(sitk.Resample(moving, fixed, transform, sitk.sitkLinear, np.nan))
+        steps = np.maximum(np.rint(_MISPLACEMENT_MM / np.array(fixed.GetSpacing()[::-1])), 1).astype(int)
+        inner = shared = (sitk.GetArrayFromImage(mask) > 0) & (second > np.nanmin(second, initial=np.inf))
+        for axis, step in enumerate(steps):
+            inner = inner & np.roll(shared, step, axis) & np.roll(shared, -step, axis)
+        if np.count_nonzero(inner) < 0.03 * np.count_nonzero(sitk.GetArrayViewFromImage(mask)):
+            return 0.0
+        chosen = np.flatnonzero(inner)[::3]
+        placed = _mutual_information(first.flat[chosen], second.flat[chosen])
+        misplaced = [
+            _mutual_information(first.flat[chosen], np.roll(second, sense * step, axis).flat[chosen])
+            for axis, step in enumerate(steps)
+            for sense in (-1, 1)
+        ]
+        return max(1 - float(np.mean(misplaced)) / placed, 0.0) if placed > 0 else 0.0
+
+    def _measured(self, transform: sitk.Euler3DTransform, match: float) -> Motion:
+        moved = np.array([transform.TransformPoint(point) for point in self._points.tolist()])
+        millimetres = float(np.linalg.norm(moved - self._points, axis=1).mean())
+        degrees = np.degrees(np.arccos(np.clip((sum(transform.GetMatrix()[::4]) - 1) / 2, -1, 1)))
+        return Motion(transform if millimetres > _NEGLIGIBLE_MM else None, match, millimetres, float(degrees))
+
+    def motion_of(self, other: Volume) -> Motion:
+        """The first that can be trusted, from one start after another, or else the best."""
+        sample = other.data[::3, ::3, ::3]
+        sample = sample[np.isfinite(sample)]
+        best = Motion(None, 0.0)
+        if min(other.space.shape) < _FEWEST_SLICES or not sample.size or sample.min() == sample.max():
+            return best
+        image = world_image(_windowed(other.data, sample), other.space.affine)
+        pyramid = [coarsened(image, level.voxel_mm) for level in _LEVELS]
+        for transform in self._starts(other):
+            try:
+                for level, moving in enumerate(pyramid):
+                    method = self._method(level)
+                    method.SetInitialTransform(transform)
+                    method.Execute(self._fixed[level][0], moving)
+            except RuntimeError:  # from this start, the scans do not overlap
+                continue
+            best = max(best, self._measured(transform, self._match(transform, pyramid[-1])), key=lambda m: m.match)
+            if best.is_trusted:
+                break
+        return best
