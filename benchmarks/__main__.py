@@ -7,7 +7,18 @@ import warnings
 from pathlib import Path
 
 import tissueseg
-from benchmarks import anatomy, anatomy_speed, comparison, papers, speed, steps
+from benchmarks import (
+    anatomy,
+    anatomy_speed,
+    clinical,
+    comparison,
+    cuts,
+    papers,
+    registration,
+    speed,
+    steps,
+    structures,
+)
 from benchmarks.cases import DATA
 from benchmarks.tables import update_docs, with_other_rows
 
@@ -23,6 +34,7 @@ if not (DATA / "brainweb-1mm").is_dir():
 
 dice = comparison.tables(arguments.rows or comparison.EVERYONE, arguments.output, resume=arguments.resume)
 tables = dice | papers.TABLES | steps.TABLES | anatomy.TABLES | speed.TABLES | anatomy_speed.TABLES
+tables |= structures.TABLES | clinical.TABLES | registration.TABLES | cuts.TABLES
 wanted = list(tables) if arguments.only is None else arguments.only
 if unknown := set(wanted) - set(tables):
     parser.error(f"there is no table {', '.join(sorted(unknown))}; choose from {', '.join(tables)}")

@@ -1,3 +1,4 @@
+import functools
 import os
 import re
 import zlib
@@ -8,7 +9,9 @@ import pytest
 import SimpleITK as sitk
 
 import tissueseg
+from benchmarks.anatomy_measures import segment_files
 from benchmarks.cases import DATA, load_case
+from brainweb import BrainWeb
 from tissueseg import _core
 from tissueseg._applications.cli.main import main
 from tissueseg._steps.anatomy import NoAnatomy, find_anatomy
@@ -65,6 +68,16 @@ def data():
 @pytest.fixture(scope="session")
 def case(data):
     return load_case
+
+
+@pytest.fixture(scope="session")
+def segmented(data):
+    return functools.lru_cache(maxsize=2)(segment_files)
+
+
+@pytest.fixture(scope="session")
+def brainweb(data):
+    return BrainWeb(data / "brainweb-2mm")
 
 
 @pytest.fixture(params=_core.simd_targets())

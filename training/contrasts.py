@@ -47,11 +47,11 @@ KINDS = {
                                 (0.30, 0.90), (0.20, 1.00), (0.40, 1.10), void=(0.25, 0.80), void_noise=(0.0, 0.04)),
     "T1 map":        Kind(0.03, (0.85, 1.00), (0.30, 0.52), (0.17, 0.27), (0.30, 0.60), (0.05, 0.2), (0.25, 0.45),
                                 (0.25, 0.60), (0.20, 0.60), (0.30, 0.60), void=(0.00, 0.60)),
-    "T2":            Kind(0.11, (0.95, 1.00), (0.30, 0.62), (0.16, 0.42), (0.45, 0.85), (0.15, 1.0), (0.06, 0.28),
+    "T2":            Kind(0.11, (0.95, 1.00), (0.24, 0.62), (0.16, 0.42), (0.45, 0.85), (0.15, 1.0), (0.06, 0.28),
                                 (0.05, 0.45), (0.00, 0.35), (0.25, 0.90)),
     "PD":            Kind(0.06, (0.75, 1.20), (0.95, 1.00), (0.72, 0.92), (0.95, 1.20), (0.5, 1.5), (0.45, 0.85),
                                 (0.25, 0.85), (0.00, 0.90), (0.60, 1.10)),
-    "FLAIR":         Kind(0.14, (0.02, 0.38), (0.95, 1.00), (0.62, 0.92), (1.10, 1.90), (0.2, 2.0), (0.25, 0.75),
+    "FLAIR":         Kind(0.14, (0.02, 0.38), (0.95, 1.00), (0.62, 1.00), (1.10, 1.90), (0.2, 2.0), (0.25, 0.75),
                                 (0.15, 0.90), (0.00, 0.60), (0.50, 1.40)),
     "infant T1":     Kind(0.025, (0.10, 0.42), (0.95, 1.00), (0.58, 0.90), (0.40, 1.20), (0.8, 2.4), (0.50, 1.00),
                                 (0.30, 0.90), (0.20, 1.20), (0.50, 1.10)),
@@ -87,7 +87,8 @@ class Contrast:
 
     @property
     def grey_to_white(self) -> float:
-        return abs(float(self.levels[Material.CORTEX] - self.levels[Material.WHITE_MATTER]))
+        """It sets how strong noise and texture may be, so it is never quite zero."""
+        return max(abs(float(self.levels[Material.CORTEX] - self.levels[Material.WHITE_MATTER])), 0.06)
 
 
 #: Iron darkens the basal ganglia of adults on these, beyond the white matter.
@@ -100,7 +101,9 @@ def _tissue_levels(rng: Generator, kind: Kind) -> tuple[float, float, float]:
         csf, grey, white = (rng.uniform(*bounds) for bounds in (kind.csf, kind.grey, kind.white))
         brightest = max(csf, grey, white)
         upright = kind is not KINDS["T2"] or white < grey
-        if upright and brightest > 0.6 and abs(grey - white) > 0.05 * brightest:
+        # On the FLAIR of old brains, the two are equally bright.
+        distinct = kind is KINDS["FLAIR"] or abs(grey - white) > 0.04 * brightest
+        if upright and distinct and brightest > 0.6:
             return csf, grey, white
 
 

@@ -25,11 +25,25 @@ class Sample(NamedTuple):
     leftness: np.ndarray
 
 
+def _unevenness(rng: Generator, head: Anatomy, contrast: Contrast) -> np.ndarray:
+    """Myelin and iron make some cortex look like white matter, and age makes white matter look faintly diseased."""
+    grey, white, lesion = contrast.levels[[Material.CORTEX, Material.WHITE_MATTER, Material.LESION]]
+    regional = ramp(direction(rng) / 35, head.side) + np.float32(0.6) * blotches(rng, head.side, 6.0)
+    change = regional * np.float32(rng.uniform(0, 0.4) * (white - grey)) * (head.material == np.int8(Material.CORTEX))
+    if rng.random() < 0.5:
+        haze = np.float32(0.3) * blotches(rng, head.side, 6.0) + 1 - head.depth / np.float32(rng.uniform(40, 130))
+        haze = haze.clip(0, 1) * np.float32(rng.uniform(0, 0.6) * (lesion - white))
+        change += haze * (head.material == np.int8(Material.WHITE_MATTER))
+    return change
+
+
 def _painted(rng: Generator, head: Anatomy, contrast: Contrast) -> np.ndarray:
     image = look_up(contrast.levels, head.material)
     grey, white = contrast.levels[[Material.CORTEX, Material.WHITE_MATTER]]
     image += head.greyer * np.float32(rng.uniform(0.1, 0.9) * (grey - white) / WHOLE_SHARE) * _is_solid(head)
     image += head.whiter * np.float32(rng.uniform(0.3, 1.1) / WHOLE_SHARE) * (white - image) * _is_solid(head)
+    if rng.random() < 0.6:
+        image += _unevenness(rng, head, contrast)
     # The hippocampus is rolled up with sheets of white matter, and fluid.
     layers = blotches(rng, head.side, 1.0) * np.float32(rng.uniform(0, 0.35) * (white - grey))
     return image + layers * (head.material == np.int8(Material.HIPPOCAMPUS))

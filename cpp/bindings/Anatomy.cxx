@@ -66,13 +66,10 @@ std::array<double, 3> TissueLevels(const Anatomy& anatomy, const Array<float>& i
   return levels;
 }
 
-Array<float> FluidOf(const Anatomy& anatomy, const Array<float>& image) {
-  const std::vector<py::ssize_t> shape(image.shape(), image.shape() + image.ndim());
-  Array<float> outer(shape);
-  Array<float> ventricles(shape);
-  anatomy.FillProbability(outer.mutable_data(), BrainStructure::OuterCSF);
-  anatomy.FillProbability(ventricles.mutable_data(), BrainStructure::Ventricles);
-  return outer + ventricles;
+Array<float> ProbabilityOf(const Anatomy& anatomy, const Array<float>& image, int structure) {
+  Array<float> chances(std::vector<py::ssize_t>(image.shape(), image.shape() + image.ndim()));
+  anatomy.FillProbability(chances.mutable_data(), static_cast<BrainStructure>(structure));
+  return chances;
 }
 
 std::vector<Cut> CutsOf(const Anatomy& anatomy, const Array<float>& image, const Mask& mask,
@@ -143,7 +140,7 @@ void RegisterAnatomy(py::module_& module) {
       .def_property_readonly("landmarks", [](const Anatomy& anatomy) { return anatomy.Findings().landmarks; })
       .def_property_readonly("indecision", [](const Anatomy& anatomy) { return anatomy.Findings().indecision; })
       .def("brain", &BrainOf, py::arg("image"), py::arg("threads"))
-      .def("fluid", &FluidOf, py::arg("image"))
+      .def("probability", &ProbabilityOf, py::arg("image"), py::arg("structure"))
       .def("cuts", &CutsOf, py::arg("image"), py::arg("mask"), py::arg("labels"), py::arg("threads"))
       .def("structure_centres", &LandmarksOf)
       .def("tissue_levels", &TissueLevels, py::arg("image"), py::arg("mask"), py::arg("threads"));

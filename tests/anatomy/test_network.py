@@ -20,18 +20,19 @@ def textured(shape):
 
 @functools.cache
 def expected(shape):
-    return network.probabilities(textured(shape), WEIGHTS)
+    return network.outputs(textured(shape), WEIGHTS)
 
 
 # Between them the rows take runs of one, eight and twelve voxels, and runs that overlap.
 @pytest.mark.parametrize("shape", [(8, 8, 8), (16, 24, 40), (8, 16, 104)])
 def test_it_equals_numpy(shape, simd_target):
-    assert len(np.unique(expected(shape).argmax(axis=-1))) > 1 or shape == (8, 8, 8)
-    np.testing.assert_allclose(_core.run_network(textured(shape), 2), expected(shape), atol=2e-4)
+    assert len(np.unique(expected(shape)[0].argmax(axis=-1))) > 1 or shape == (8, 8, 8)
+    for found, true in zip(_core.run_network(textured(shape), 2), expected(shape), strict=True):
+        np.testing.assert_allclose(found, true, atol=2e-4)
 
 
 def test_it_is_bit_identical_for_any_thread_count():
-    one, *others = (_core.run_network(textured((32, 40, 48)), threads).tobytes() for threads in (1, 2, 7))
+    one, *others = (_core.run_network(textured((32, 40, 48)), threads)[0].tobytes() for threads in (1, 2, 7))
     assert others == [one, one]
 
 
@@ -48,8 +49,10 @@ def test_it_equals_pytorch(brainweb, tmp_path):
     image = np.ascontiguousarray(brainweb.head[88:0:-1, 104:0:-1, :88] / 140).clip(0, 2)
     model = read_weights(WEIGHTS)
     with torch.no_grad():
-        theirs = model(torch.from_numpy(image)[None, None])[0][0].softmax(dim=-1).numpy()
-    assert len(np.unique(theirs.argmax(axis=-1))) >= 14
-    np.testing.assert_allclose(_core.run_network(image.T, 2).transpose(2, 1, 0, 3), theirs, atol=5e-4)
+        logits, leftness, *_ = model(torch.from_numpy(image)[None, None])
+    theirs, ours = logits[0].softmax(dim=-1).numpy(), _core.run_network(image.T, 2)
+    np.testing.assert_allclose(ours[1].T, leftness[0, ..., 0].numpy(), atol=5e-4)
+    assert len(np.unique(theirs.argmax(axis=-1))) >= 18
+    np.testing.assert_allclose(ours[0].transpose(2, 1, 0, 3), theirs, atol=5e-4)
     write_weights(model, tmp_path / "again.bin")
     assert (tmp_path / "again.bin").read_bytes() == WEIGHTS.read_bytes()

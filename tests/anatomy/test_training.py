@@ -22,7 +22,7 @@ def test_the_generator_is_seeded_and_paints_each_kind_in_its_order(head):
     for kind, white_is_brighter in (("MPRAGE", True), ("T2", False), ("infant T1", False), ("infant T2", True)):
         differences = []
         for seed in range(6):
-            image, shares = draw(np.random.default_rng(seed), head, 32, kind, harshness=0)
+            image, shares, _ = draw(np.random.default_rng(seed), head, 32, kind, harshness=0)
             np.testing.assert_allclose(shares.sum(axis=-1), 1)
             grey, white = (shares[..., each] == 1 for each in (Structure.CORTEX, Structure.WHITE_MATTER))
             if grey.any() and white.any():
@@ -33,14 +33,27 @@ def test_the_generator_is_seeded_and_paints_each_kind_in_its_order(head):
 def test_the_written_gradient_is_that_of_the_loss():
     import torch
 
-    from training.fit import _loss_and_gradient
+    from training.fit import DICE_WEIGHTS, _loss_and_gradient
 
     torch.manual_seed(0)
-    logits, shares = torch.randn(4000, 16, requires_grad=True), (3 * torch.randn(4000, 16)).softmax(dim=1)
+    logits, shares = torch.randn(6000, 21, requires_grad=True), (3 * torch.randn(6000, 21)).softmax(dim=1)
     chances = logits.softmax(dim=1)
     dice = 1 - 2 * ((chances * shares).sum(0) + 1) / ((chances**2).sum(0) + (shares**2).sum(0) + 2)
-    loss = torch.nn.functional.cross_entropy(logits, shares) + dice.mean()
+    loss = torch.nn.functional.cross_entropy(logits, shares) + dice @ DICE_WEIGHTS
     (loss + torch.nn.functional.binary_cross_entropy(chances[:, 0], shares[:, 0])).backward()
     value, gradient = _loss_and_gradient(logits.detach(), shares)
-    assert value == pytest.approx(dice.mean().item(), rel=1e-4)
+    assert value == pytest.approx((dice @ DICE_WEIGHTS).item(), rel=1e-4)
     assert (gradient - logits.grad).norm() < 0.01 * logits.grad.norm()
+
+
+def test_training_can_go_on_from_the_shipped_weights():
+    import torch
+
+    from support import ROOT
+    from training.export import read_for_training, read_weights
+
+    weights, image = ROOT / "cpp/src/anatomy/weights.bin", torch.rand(1, 1, 16, 16, 16)
+    with torch.no_grad():
+        torch.testing.assert_close(
+            read_for_training(weights)(image)[0], read_weights(weights)(image)[0], atol=1e-2, rtol=1e-3
+        )

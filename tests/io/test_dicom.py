@@ -1,6 +1,8 @@
 """Classic and enhanced DICOM, in any order, orientation and scaling."""
 
 import gc
+import gzip
+import json
 import shutil
 
 import numpy as np
@@ -115,7 +117,7 @@ def test_a_volume_comes_back_with_its_voxels_and_geometry(write, seed, tmp_path_
     ("frames", "cause"),
     [
         (lambda: frames_of(order=[0, 1, 2, 4, 5, 6]), "gap of 6 mm after slice 3"),
-        (lambda: frames_of(order=[0, 1, 2, 2, 3]), "several images of one slice"),
+        (lambda: [*frames_of(), *frames_of(VOLUME + 1, order=[2])], "several images of one slice"),
         (lambda: [*frames_of(), *frames_of(echo=80.0)], "echo time 80"),
         (lambda: [*frames_of(order=[0, 1, 2]), *frames_of(order=[3, 4], echo=80.0)], "echo time 80"),
         (lambda: frames_of(part="PHASE"), "magnitude"),
@@ -173,6 +175,53 @@ def test_a_series_lies_where_simpleitk_puts_it(tmp_path):
     result = tissueseg.segment(folder, theirs > 0, method="threshold")
     assert sitk.Mask(theirs, result.labels).GetSize() == theirs.GetSize()
     assert not [warning for warning in result.warnings if "resampled" in warning]
-    shutil.copy(folder / "IM0", folder / "IM0 copy")
-    with pytest.raises(tissueseg.InputError, match="several images"):
-        tissueseg.segment(folder)
+
+
+@pytest.mark.parametrize("kind", ["reference", "repeated", "hidden", "linked", "zipped", "gzipped"])
+def test_a_hospitals_export_gives_the_plain_series(kind, tmp_path):
+    sideways = {"ImageOrientationPatient": [0, 1, 0, 0, 0, -1]}
+    frames = [*frames_of(), *(frames_of(order=[0], **sideways) if kind == "reference" else ())]
+    source = folder = write_classic(frames, tmp_path / "scan")
+    if kind == "repeated":
+        shutil.copy(folder / "IM3", folder / "IM3 (1)")
+    elif kind == "hidden":
+        write_classic(frames_of(VOLUME + 1), folder / ".snapshot")
+    elif kind == "linked":
+        (source := tmp_path / "export" / "links").mkdir(parents=True)
+        write_classic(frames_of(VOLUME + 1), tmp_path / "export" / "another")
+        for name, target in {"series": folder, "again": folder, "loop": source, "up": source.parent}.items():
+            (source / name).symlink_to(target)
+    elif kind == "zipped":
+        write_classic(frames_of(VOLUME + 1), folder / "__MACOSX")
+        source = shutil.make_archive(tmp_path / "packed", "zip", folder)
+    elif kind == "gzipped":
+        for path in list(folder.iterdir()):
+            path.with_suffix(".dcm.gz").write_bytes(gzip.compress(path.read_bytes()))
+            path.unlink()
+    before, read = sorted(tmp_path.rglob("*")), load(source, "the image")
+    assert np.array_equal(read.data, VOLUME)
+    assert len(read.notices) == (kind in ("reference", "repeated"))
+    assert sorted(tmp_path.rglob("*")) == before
+
+
+@pytest.mark.parametrize("kind", ["zip", "gz"])
+def test_what_unpacks_beyond_the_limit_is_refused(kind, refused, tmp_path, monkeypatch):
+    scan = write_enhanced(frames_of(), tmp_path / "in" / "scan.dcm")
+    (tmp_path / "scan.gz").write_bytes(gzip.compress(scan.read_bytes()))
+    shutil.make_archive(tmp_path / "scan", "zip", scan.parent)
+    assert np.array_equal(load(tmp_path / f"scan.{kind}", "the image").data, VOLUME)
+    monkeypatch.setattr("tissueseg._images.dicom.files.MOST_UNPACKED", scan.stat().st_size // 2)
+    assert "more than the limit" in refused(tmp_path / f"scan.{kind}")
+
+
+@pytest.mark.parametrize("copies", [1, 2])
+def test_one_export_gives_several_channels(copies, command, refused, tmp_path):
+    export = tmp_path / "export"
+    for number, (volume, description) in enumerate([(VOLUME, "T1w"), (600 - VOLUME, "T2w")], 5):
+        write_classic(frames_of(volume, SeriesNumber=number, SeriesDescription=description), export / str(number))
+    series = ("--series", 5, "--series", 6)
+    assert command("segment", *[export] * copies, *series, "-o", tmp_path / "out")[0] == 0
+    sidecar = json.loads((tmp_path / "out" / "export_dseg.json").read_text())
+    assert sidecar["contrasts"] == ["t1", "t2"]
+    assert sidecar["model"]["means"][0][0] < 300 < sidecar["model"]["means"][0][1]
+    assert "2 series were chosen from 3" in refused(export, export, export, *series)

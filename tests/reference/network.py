@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage, special
 
 WIDTHS = (16, 32, 48, 80)
+CLASSES = 21
 
 
 def box_mean(image, radius):
@@ -15,7 +16,8 @@ def box_mean(image, radius):
     )
 
 
-def probabilities(image, weights_file):
+def outputs(image, weights_file):
+    """The classes' probabilities, and the leftness on cells of twice the size."""
     stored = iter(np.fromfile(weights_file, "<f2").astype(float))
 
     def layer(features, outputs, size):
@@ -36,8 +38,10 @@ def probabilities(image, weights_file):
         halved = sum(features[z::2, y::2, x::2] for z, y, x in itertools.product((0, 1), repeat=3)) / 8
         features = layer(layer(halved, width, 3), width, 3)
     for skip in reversed(skips):
-        narrowed = layer(layer(features, features.shape[-1], 3), skip.shape[-1], 1)
+        decoded = layer(features, features.shape[-1], 3)
+        narrowed = layer(decoded, skip.shape[-1], 1)
         features = skip + narrowed.repeat(2, 0).repeat(2, 1).repeat(2, 2)
-    logits = layer(layer(features, WIDTHS[0], 3), 16, 1)
+    leftness = layer(decoded, 1, 1)[..., 0]
+    logits = layer(layer(features, WIDTHS[0], 3), CLASSES, 1)
     assert next(stored, None) is None
-    return special.softmax(logits, axis=-1)
+    return special.softmax(logits, axis=-1), leftness

@@ -21,6 +21,7 @@ constexpr double kSlicesBefore = 8;
 constexpr double kWhiteInSection = 0.35;
 /** In square mm. A section of this size takes about 5 mL from a brain. */
 constexpr double kSmallestSection = 2100;
+constexpr double kCoveredSide = 300;
 /** The amount that is missing is that of a cap of a sphere with this radius. */
 constexpr double kBrainRadius = 70;
 constexpr double kPi = 3.14159265358979;
@@ -168,6 +169,22 @@ std::vector<Section> Sections(const Exposure& exposure, std::ptrdiff_t sense, do
   return sections;
 }
 
+/**
+ * How much of a cut shows from each side, also where it is oblique or curved. If the brain has a cover of CSF elsewhere,
+ * all bare tissue is a cut. In a tightly stripped brain, only bare white matter tells.
+ */
+std::array<double, 6> CutFaces(const std::array<Exposure, 6>& exposures) {
+  std::array<double, 6> faces{};
+  std::transform(exposures.begin(), exposures.end(), faces.begin(),
+                 [](const Exposure& each) { return std::accumulate(each.tissue.begin(), each.tissue.end(), 0.0); });
+  const auto covered = std::count_if(faces.begin(), faces.end(), [](double area) { return area < kCoveredSide; });
+  if (covered < 3) {
+    std::transform(exposures.begin(), exposures.end(), faces.begin(),
+                   [](const Exposure& each) { return each.white / kWhiteInSection; });
+  }
+  return faces;
+}
+
 double CapMillilitres(double area) { return area * area / (4 * kPi * kBrainRadius) / 1000; }
 
 }  // namespace
@@ -179,10 +196,8 @@ std::vector<Cut> Anatomy::FindCuts(const Source& image, const std::uint8_t* mask
   const CutFinder finder(view, *m_Pass, sight);
   std::array<Exposure, 6> exposures;
   execution.ForEach(exposures.size(), [&](std::size_t i) { exposures[i] = finder.Facing(i / 2, i % 2 == 0 ? -1 : 1); });
-  double allWhite = 0;
-  for (const Exposure& exposure : exposures) {
-    allWhite = std::hypot(allWhite, exposure.white);
-  }
+  const std::array<double, 6> faces = CutFaces(exposures);
+  const double section = std::sqrt(std::inner_product(faces.begin(), faces.end(), faces.begin(), 0.0));
 
   std::vector<Cut> cuts;
   for (std::size_t headAxis = 0; headAxis < 3; ++headAxis) {
@@ -203,12 +218,10 @@ std::vector<Cut> Anatomy::FindCuts(const Source& image, const std::uint8_t* mask
     }
     const bool hasGaps = cuts.size() > before;
     for (std::size_t high = 0; high < 2; ++high) {
-      // An oblique cut faces several sides, and has no flat face along any axis.
-      const double white = hasGaps ? 0 : exposures[2 * axis + high].white;
-      const bool isOblique = allWhite > kWhiteInSection * kSmallestSection && white > 0.4 * allWhite;
-      double millilitres = isOblique ? CapMillilitres(allWhite / kWhiteInSection) * std::pow(white / allWhite, 2) : 0;
-      for (const Section& section : sections[high]) {
-        millilitres = std::max(millilitres, CapMillilitres(section.area));
+      const double share = hasGaps || section < kSmallestSection ? 0 : faces[2 * axis + high] / section;
+      double millilitres = share > 0.4 ? CapMillilitres(section) * share * share : 0;
+      for (const Section& flat : sections[high]) {
+        millilitres = std::max(millilitres, CapMillilitres(flat.area));
       }
       if (millilitres > 0) {
         cuts.push_back({nameOf(high == 1), millilitres, 0});

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <utility>
 
 #include "core/Sample.h"
 #include "models/BiasCorrection.h"
@@ -10,15 +12,16 @@ namespace itk::tissueseg {
 
 namespace {
 
-constexpr double kBandSamples = 120'000;
+constexpr double kBandSamples = 100'000;
 /** Of the cortex or of the white matter, on both sides of a step. */
 constexpr float kSameTissue = 0.7F;
 /** A step that was measured on this many voxels counts half. */
 constexpr double kFewPairs = 20;
 /** In mm. Slower changes are anatomy, or shading that the bias field takes. */
 constexpr double kSlowestBand = 7;
-/** A standard deviation of the log gain. Anatomy alone stays under it. */
-constexpr double kFaintestBands = 0.008;
+/** As SharedRoughness measures it. Slices that alternate by a quarter of a percent reach it, and anatomy does not. */
+constexpr double kFaintestBands = 0.01;
+constexpr double kFewestSlices = 6;
 /** The correlation that the gains of the brain's two halves need. */
 constexpr double kLeastAgreement = 0.6;
 
@@ -56,13 +59,21 @@ std::array<std::array<Steps, 2>, 3> StepsAlongAxes(const Scan& scan, const Guide
   return steps;
 }
 
-/** Each slice's log gain, without its slow part. */
-std::vector<double> LogGains(Steps steps, double spacing) {
-  std::vector<double> sums{0};
-  for (std::size_t slice = 0; slice + 1 < steps.size(); ++slice) {
-    const auto count = static_cast<double>(steps[slice].size());
-    sums.push_back(sums.back() + Median(steps[slice]) * count / (count + kFewPairs));
+/** The typical step from each slice to the next. */
+std::vector<double> TypicalSteps(Steps steps) {
+  std::vector<double> typical;
+  for (std::vector<float>& slice : steps) {
+    const auto count = static_cast<double>(slice.size());
+    typical.push_back(Median(slice) * count / (count + kFewPairs));
   }
+  return typical;
+}
+
+/** Each slice's log gain, without its slow part. */
+std::vector<double> LogGains(const Steps& steps, double spacing) {
+  const std::vector<double> typical = TypicalSteps(steps);
+  std::vector<double> sums(typical.size());
+  std::partial_sum(typical.begin(), typical.end() - 1, sums.begin() + 1);
   const double width = std::max(kSlowestBand / spacing, 2.0);
   std::vector<double> gains = sums;
   for (std::size_t slice = 0; slice < sums.size(); ++slice) {
@@ -79,20 +90,31 @@ std::vector<double> LogGains(Steps steps, double spacing) {
   return gains;
 }
 
-/** The standard deviation of the log gain that both halves show; 0 if they do not agree. */
-double SharedDeviation(const std::array<Steps, 2>& halves, double spacing) {
-  const std::vector<double> a = LogGains(halves[0], spacing);
-  const std::vector<double> b = LogGains(halves[1], spacing);
-  double shared = 0;
-  double squares = 0;
-  double mass = 1e-9;
-  for (std::size_t slice = 0; slice < a.size(); ++slice) {
-    const auto weight = static_cast<double>(std::min(halves[0][slice].size(), halves[1][slice].size()));
-    shared += weight * a[slice] * b[slice];
-    squares += weight * (a[slice] * a[slice] + b[slice] * b[slice]) / 2;
-    mass += weight;
+/**
+ * How much the steps change from slice to slice, as far as both halves show the same; 0 if they do not agree. Anatomy
+ * changes slowly, apart from a few places such as the midline, so the largest changes are left out.
+ */
+double SharedRoughness(const std::array<Steps, 2>& halves) {
+  const std::vector<double> a = TypicalSteps(halves[0]);
+  const std::vector<double> b = TypicalSteps(halves[1]);
+  std::vector<std::pair<double, double>> squaresAndProducts;
+  for (std::size_t slice = 1; slice < a.size(); ++slice) {
+    if (static_cast<double>(std::min(halves[0][slice].size(), halves[1][slice].size())) > kFewPairs) {
+      const double first = a[slice] - a[slice - 1];
+      const double second = b[slice] - b[slice - 1];
+      squaresAndProducts.emplace_back((first * first + second * second) / 2, first * second);
+    }
   }
-  return shared > kLeastAgreement * squares ? std::sqrt(shared / mass) : 0;
+  std::sort(squaresAndProducts.begin(), squaresAndProducts.end());
+  squaresAndProducts.resize(squaresAndProducts.size() * 9 / 10);
+  double squares = 0;
+  double shared = 0;
+  for (const auto& [square, product] : squaresAndProducts) {
+    squares += square;
+    shared += product;
+  }
+  const auto count = static_cast<double>(squaresAndProducts.size());
+  return count >= kFewestSlices && shared > kLeastAgreement * squares ? std::sqrt(shared / count) : 0;
 }
 
 Steps Joined(const std::array<Steps, 2>& halves) {
@@ -110,7 +132,7 @@ Bands::Bands(Scan& scan, const Guide& guide) : m_Scan(scan) {
     const auto steps = StepsAlongAxes(scan, guide, scan.channels[c]);
     std::array<double, 3> deviations{};
     for (std::size_t axis = 0; axis < 3; ++axis) {
-      deviations[axis] = SharedDeviation(steps[axis], scan.layout->spacing[axis]);
+      deviations[axis] = SharedRoughness(steps[axis]);
     }
     const auto axis =
         static_cast<std::size_t>(std::max_element(deviations.begin(), deviations.end()) - deviations.begin());

@@ -1,4 +1,115 @@
 #include "automatic/Lesions.h"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "automatic/BrightSpots.h"
+#include "core/Sample.h"
+
 namespace itk::tissueseg {
-Field FindLesions(const Scan& scan, const Guide&, const PureTissues&, Segmentation&) { return scan.layout->MakeField(); }
+
+namespace {
+
+// Signals are multiples of the white matter's on FLAIR.
+constexpr double kDarkFluid = 0.7;
+constexpr double kDimmestGrey = 0.95;
+/** A lesion is brighter than this, and than this share of the cortex. */
+constexpr double kDimmestLesion = 1.2;
+constexpr double kCortexShare = 0.7;
+
+// What is bright in healthy brains too raises the threshold beside it.
+constexpr float kBesideGrey = 0.25F;
+constexpr float kBesideVentricle = 0.15F;
+constexpr float kBesideHindbrain = 0.8F;
+constexpr float kBesideMidline = 0.5F;
+constexpr float kSeptum = 2.0F;
+/** The leftness about 6 mm from the midline. */
+constexpr float kMidlineReach = 0.45F;
+/** The least share of white matter around a lesion, and the most of other things around its core. */
+constexpr float kLeastWhite = 0.2F;
+constexpr float kMostGreyAtCore = 0.3F;
+constexpr float kMostVentricleAtCore = 0.03F;
+
+constexpr double kFlairSamples = 30'000;
+
+std::optional<std::size_t> FindFlair(const Scan& scan, const PureTissues& tissues) {
+  for (std::size_t c = scan.problem.contrast == TissueContrast::FLAIR ? 0 : 1; c < scan.ChannelCount(); ++c) {
+    const auto mean = [&](Tissue k) { return tissues.Classes().classes[k].Mean()[c]; };
+    if (mean(kCSF) < kDarkFluid * mean(kWhite) && mean(kGrey) > kDimmestGrey * mean(kWhite)) {
+      return c;
+    }
+  }
+  return std::nullopt;
 }
+
+double QuantileOf(NetworkClass k, double share, const Guide& guide, const Field& channel) {
+  std::vector<float> values;
+  guide.Sample(kFlairSamples, [&](const Row& row, std::size_t x, std::size_t cell) {
+    if (guide.findings.Chance(k, cell) > 0.6F) {
+      values.push_back(channel.At(row)[x]);
+    }
+  });
+  std::sort(values.begin(), values.end());
+  return Quantile(values, share);
+}
+
+SpotRule RuleFor(const Scan& scan, const Guide& guide, const Field& flair) {
+  const auto around = [&](const ClassList& classes) { return BoxMean(guide.findings.Sum(classes), 1, scan.execution); };
+  const Cube white = around({kWhiteMatter, kLesion});
+  const Cube grey = around(kUsualGrey);
+  const Cube ventricles = around(kVentricles);
+  const Cube hindbrain = around({kVentralDiencephalon, kBrainstem, kCerebellarWM});
+  const double usual = std::max(QuantileOf(kWhiteMatter, 0.5, guide, flair), 1e-3);
+  const auto lowest = static_cast<float>(std::max(QuantileOf(kCortex, kCortexShare, guide, flair) / usual, kDimmestLesion));
+  SpotRule rule{static_cast<float>(usual), Cube(white.size), Cube(white.size)};
+  const float k1 = kMidlineReach, k2 = kBesideGrey, k3 = kBesideVentricle, k4 = kBesideHindbrain, k5 = kBesideMidline, k6 = kSeptum, k7 = kLeastWhite, k8 = kMostGreyAtCore, k9 = kMostVentricleAtCore;
+  for (std::size_t cell = 0; cell < white.Count(); ++cell) {
+    const float midline = std::max(1 - std::abs(guide.findings.leftness.values[cell]) / k1, 0.0F);
+    const float raised = k2 * grey.values[cell] + (k3 + k6 * midline) * ventricles.values[cell] +
+                         k4 * hindbrain.values[cell] + k5 * midline;
+    rule.threshold.values[cell] = lowest + raised + 10 * std::max(k7 - white.values[cell], 0.0F);
+    const bool mayBeCore = grey.values[cell] < k8 && ventricles.values[cell] < k9;
+    rule.mayBeCore.values[cell] = mayBeCore ? 1 : 0;
+  }
+  return rule;
+}
+
+/** What the network suspects, where the scan does not show healthy white matter. */
+Field Suspected(const Scan& scan, const Guide& guide, const PureTissues& tissues) {
+  Field lesions = scan.layout->MakeField();
+  scan.Sweep([&](const Row& row, Scratch& scratch) {
+    float* unlike = tissues.Whiteness(row, scratch);
+    Ramp(scan.simd, unlike, unlike, {1, 0.5F}, row.length);
+    scan.simd.Multiply(lesions.At(row), unlike, guide.Along(kLesion, row, scratch), row.length);
+  });
+  return lesions;
+}
+
+void MakeWhite(const Scan& scan, const Field& lesions, Segmentation& result) {
+  scan.Sweep([&](const Row& row, Scratch& scratch) {
+    float* moved = scratch.Line();
+    for (Fields* maps : {&result.fractions, &result.probabilities}) {
+      for (const Tissue k : {kCSF, kGrey}) {
+        scan.simd.Multiply(moved, (*maps)[k].At(row), lesions.At(row), row.length);
+        scan.simd.AddScaled((*maps)[k].At(row), moved, -1, row.length);
+        scan.simd.AddScaled((*maps)[kWhite].At(row), moved, 1, row.length);
+      }
+    }
+  });
+}
+
+}  // namespace
+
+Field FindLesions(const Scan& scan, const Guide& guide, const PureTissues& tissues, Segmentation& result) {
+  const std::optional<std::size_t> flair = FindFlair(scan, tissues);
+  if (!flair) {
+    return Suspected(scan, guide, tissues);
+  }
+  Spots spots = FindBrightSpots(scan, guide, scan.channels[*flair], RuleFor(scan, guide, scan.channels[*flair]));
+  MakeWhite(scan, spots.probability, result);
+  result.lesionCount = spots.count;
+  return std::move(spots.probability);
+}
+
+}  // namespace itk::tissueseg

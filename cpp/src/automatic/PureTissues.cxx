@@ -41,8 +41,8 @@ constexpr float kSureChance = 0.6F;
 constexpr float kFadingChance = 0.1F;
 
 /** A window that is narrower than the tissues' spread would find two levels where there is only one. */
-constexpr double kReachInSpreads = 2;
-constexpr double kFluidWindow = 1;
+constexpr double kReachInSpreads = 1;
+constexpr double kFluidWindow = 0.5;
 constexpr double kLocalWidth = 13;
 constexpr double kLocalRounds = 8;
 constexpr double kLocalShrink = 0.05;
@@ -143,18 +143,23 @@ std::vector<double> PureTissues::SettleByHistogram() {
 
 std::vector<double> PureTissues::SettleByAnatomy() {
   std::vector<double> before = m_Levels;
-  m_LeastReach = kReachInSpreads * Spread(0);
+  m_LeastReach = kReachInSpreads * Spread();
   for (const Tissue k : {kWhite, kGrey, kCSF}) {
-    m_Levels[k] = m_Sure->Level(k, 0, m_Levels[k], k == kCSF ? kFluidWindow * Reach(k) : Reach(k));
+    m_Levels[k] = m_Sure->Level(k, m_Levels[k], k == kCSF ? kFluidWindow * Reach(k) : Reach(k));
   }
   return before;
 }
 
 double PureTissues::Reach(std::size_t k) const { return std::max(Contrast(k) / 2, m_LeastReach); }
 
-double PureTissues::Spread(std::size_t channel) const {
-  return m_Sure->Spread(
-      channel, [&](float* out, std::size_t k, const Row& row, Scratch& scratch) { MeanAt(out, k, channel, row, scratch); });
+double PureTissues::Spread() const {
+  return m_Sure->Spread(m_Levels[kWhite] > m_Levels[kGrey],
+                        [this](float* out, std::size_t k, const Row& row, Scratch& scratch) { MeanAt(out, k, 0, row, scratch); });
+}
+
+double PureTissues::OuterImpurity() const {
+  const double impurity = (m_Sure->OuterMedian() - m_Levels[kCSF]) / (m_Levels[kGrey] - m_Levels[kCSF]);
+  return std::isnan(impurity) ? 0 : std::clamp(impurity, 0.0, 1.0);
 }
 
 Step PureTissues::Update(BiasCorrection& bias) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/Sample.h"
 
@@ -11,8 +12,8 @@ namespace {
 
 constexpr double kSureSamples = 100'000;
 constexpr float kSure = 0.7F;
-/** Most of the outer CSF is thin, and so mixed with something else. */
-constexpr float kOuterWeight = 0.05F;
+constexpr std::size_t kFewestVoxels = 30;
+constexpr double kFlatPower = 1;
 constexpr unsigned int kShifts = 12;
 /** Every so many of the voxels are enough for the spread. */
 constexpr std::size_t kSpreadRows = 5;
@@ -20,26 +21,41 @@ constexpr std::size_t kSpreadRows = 5;
 }  // namespace
 
 SureVoxels::SureVoxels(const Scan& scan, const Guide& guide, const Field& flatness) : m_Scan(scan) {
-  const std::array<std::pair<Tissue, NetworkClass>, 4> classes{
-      {{kGrey, kCortex}, {kWhite, kWhiteMatter}, {kCSF, kLateralVentricle}, {kCSF, kOuterCSF}}};
   const float sure = kSure;
-  const float outer = kOuterWeight;
   guide.Sample(kSureSamples, [&](const Row& row, std::size_t x, std::size_t cell) {
-    for (const auto& [tissue, k] : classes) {
-      if (guide.findings.Chance(k, cell) > sure) {
-        m_Voxels[tissue].push_back({&row, x, flatness.At(row)[x] * (k == kOuterCSF ? outer : 1)});
-        break;
-      }
+    const auto chance = [&](NetworkClass k) { return guide.findings.Chance(k, cell); };
+    if (guide.white.values[cell] > sure && chance(kWhiteMatter) > sure) {
+      m_Voxels[kWhite].push_back({&row, x, flatness.At(row)[x]});
+    } else if (guide.grey.values[cell] > sure && chance(kCortex) > sure) {
+      m_Voxels[kGrey].push_back({&row, x, flatness.At(row)[x]});
+    } else if (chance(kLateralVentricle) > sure) {
+      m_Voxels[kCSF].push_back({&row, x, 1});
+    } else if (chance(kOuterCSF) > sure) {
+      m_Outer.push_back({&row, x, 1});
     }
   });
+  // Most of the outer CSF is thin, and so mixed with something else.
+  if (m_Voxels[kCSF].size() < kFewestVoxels) {
+    m_Voxels[kCSF] = m_Outer;
+  }
 }
 
-double SureVoxels::Level(Tissue k, std::size_t channel, double level, double reach) const {
+std::vector<float> SureVoxels::ValuesOf(const std::vector<Voxel>& voxels) const {
   std::vector<float> values;
-  values.reserve(m_Voxels[k].size());
-  for (const Voxel& voxel : m_Voxels[k]) {
-    values.push_back(m_Scan.channels[channel].At(*voxel.row)[voxel.x]);
+  values.reserve(voxels.size());
+  for (const Voxel& voxel : voxels) {
+    values.push_back(m_Scan.channels[0].At(*voxel.row)[voxel.x]);
   }
+  return values;
+}
+
+double SureVoxels::OuterMedian() const {
+  std::vector<float> values = ValuesOf(m_Outer);
+  return values.empty() ? NAN : Median(values);
+}
+
+double SureVoxels::Level(Tissue k, double level, double reach) const {
+  const std::vector<float> values = ValuesOf(m_Voxels[k]);
   for (unsigned int round = 0; round < kShifts; ++round) {
     double mass = 1e-9;
     double moment = 0;
@@ -57,12 +73,15 @@ double SureVoxels::Level(Tissue k, std::size_t channel, double level, double rea
   return level;
 }
 
-double SureVoxels::Spread(std::size_t channel, const MeanAlong& meanAlong) const {
+double SureVoxels::Spread(bool whiteIsBrighter, const MeanAlong& meanAlong) const {
   Scratch scratch(*m_Scan.layout);
-  std::vector<float> misses;
+  std::vector<std::pair<float, float>> misses;
+  double remaining = 0;
+  const double power = kFlatPower;
   for (const Tissue k : {kGrey, kWhite}) {
     const Row* row = nullptr;
     float* mean = nullptr;
+    const float sense = (k == kGrey) == whiteIsBrighter ? 1 : -1;
     for (const Voxel& voxel : m_Voxels[k]) {
       if (static_cast<std::size_t>(voxel.row - m_Scan.layout->rows.data()) % kSpreadRows != 0) {
         continue;
@@ -73,10 +92,19 @@ double SureVoxels::Spread(std::size_t channel, const MeanAlong& meanAlong) const
         mean = scratch.Line();
         meanAlong(mean, k, *row, scratch);
       }
-      misses.push_back(std::abs(m_Scan.channels[channel].At(*row)[voxel.x] - mean[voxel.x]));
+      if (const float miss = sense * (m_Scan.channels[0].At(*row)[voxel.x] - mean[voxel.x]); miss >= 0) {
+        misses.emplace_back(miss, std::pow(voxel.weight, power));
+        remaining += misses.back().second / 2;
+      }
     }
   }
-  return kSigmaPerMedian * Median(misses);
+  std::sort(misses.begin(), misses.end());
+  for (const auto& [miss, weight] : misses) {
+    if ((remaining -= weight) <= 0) {
+      return kSigmaPerMedian * miss;
+    }
+  }
+  return 0;
 }
 
 }  // namespace itk::tissueseg

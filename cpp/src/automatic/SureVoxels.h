@@ -9,19 +9,22 @@
 
 namespace itk::tissueseg {
 
-/** A sample of the voxels whose tissue the network is sure of. What they show does not depend on any threshold. */
+/** A sample of the voxels whose tissue the network is sure of. They are read in channel 0. */
 class SureVoxels {
  public:
   /** `flatness` weighs the voxels for the levels. */
   SureVoxels(const Scan& scan, const Guide& guide, const Field& flatness);
 
   /** Moves `level` to the middle of the tissue's voxels that lie within `reach` of it, until it settles. */
-  [[nodiscard]] double Level(Tissue k, std::size_t channel, double level, double reach) const;
+  [[nodiscard]] double Level(Tissue k, double level, double reach) const;
+
+  /** The median of the voxels around the brain; NaN without any. */
+  [[nodiscard]] double OuterMedian() const;
 
   /** Writes a tissue's mean along a row. */
   using MeanAlong = std::function<void(float* out, std::size_t k, const Row&, Scratch&)>;
-  /** The robust standard deviation of grey and white matter about their means. */
-  [[nodiscard]] double Spread(std::size_t channel, const MeanAlong& meanAlong) const;
+  /** The robust standard deviation of grey and white matter from their means, on the sides that face each other. */
+  [[nodiscard]] double Spread(bool whiteIsBrighter, const MeanAlong& meanAlong) const;
 
  private:
   struct Voxel {
@@ -30,7 +33,10 @@ class SureVoxels {
     float weight;
   };
 
+  [[nodiscard]] std::vector<float> ValuesOf(const std::vector<Voxel>& voxels) const;
+
   const Scan& m_Scan;
+  std::vector<Voxel> m_Outer;
   std::array<std::vector<Voxel>, kTissues> m_Voxels;
 };
 

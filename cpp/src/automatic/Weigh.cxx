@@ -19,15 +19,22 @@ constexpr float kNeighbours = 1.0F;
 /** The variance of a voxel's intensity, as a share of the squared contrast, where it holds dura, vessels or a lesion. */
 constexpr float kAmbiguity = 0.5F;
 /** What lies in the mask, and seems to the network to lie beyond the brain, is mostly the tissue beside it. */
-constexpr float kOutsideAsFluid = 0.3F;
-constexpr float kOutsideAmbiguity = 0.0F;
-constexpr float kBaseAmbiguity = 0.0F;
-constexpr float kSpreadFactor = 1.0F;
-constexpr float kPairPower = 2.0F;
+constexpr float kOutsideAsFluid = 1.0F;
+constexpr float kOutsideAmbiguity = 1.0F;
+constexpr float kBaseAmbiguity = 0.02F;
+constexpr float kSpreadFactor = 1.3F;
+constexpr float kPairPower = 1.0F;
 constexpr float kSkip = 0.3F;
-constexpr float kSkipPower = 1.0F;
+constexpr float kSkipPower = 0.0F;
 constexpr float kWidth = 1.0F;
 constexpr float kChancePower = 1.0F;
+constexpr float kFaint = 0.5F;
+constexpr float kFaint2 = 0;
+constexpr float kFaint3 = 0;
+constexpr float kThal = 1;
+constexpr float kPal = 1;
+constexpr float kStri = 1;
+constexpr float kOuterAmb = 15;
 constexpr float kSweeps = 1.0F;
 /** As a share of the step from grey to white matter. A scan without noise still has tissue that varies. */
 constexpr double kLeastSpread = 0.05;
@@ -45,10 +52,30 @@ double Coarsest(const Scan& scan) {
   return *std::max_element(scan.layout->spacing.begin(), scan.layout->spacing.end());
 }
 
-Cube AmbiguityOf(const Scan& scan, const Guide& guide) {
+Cube AmbiguityOf(const Guide& guide, const PureTissues& tissues) {
   ClassWeighting weights{};
   weights[kDuraAndVessels] = weights[kLesion] = kAmbiguity;
-  weights[kOutside] = kOutsideAmbiguity * static_cast<float>(Coarsest(scan));
+  const double impurity = tissues.OuterImpurity();
+  weights[kOuterCSF] = static_cast<float>(kOuterAmb * impurity * impurity);
+  weights[kOutside] = static_cast<float>(kOutsideAmbiguity + kOuterAmb * impurity * impurity);
+  return guide.findings.Weighted(weights);
+}
+
+Cube FaintnessOf(const Guide& guide) {
+  ClassWeighting weights{};
+  weights[kThalamus] = weights[kPallidum] = kFaint;
+  weights[kCaudate] = weights[kPutamen] = weights[kAccumbens] = kFaint2;
+  weights[kHippocampus] = weights[kAmygdala] = kFaint3;
+  return guide.findings.Weighted(weights);
+}
+Cube GreyOf(const Guide& guide) {
+  ClassWeighting weights{};
+  for (const std::size_t k : kGreyClasses) {
+    weights[k] = 1;
+  }
+  weights[kThalamus] = kThal;
+  weights[kPallidum] = kPal;
+  weights[kCaudate] = weights[kPutamen] = weights[kAccumbens] = kStri;
   return guide.findings.Weighted(weights);
 }
 
@@ -60,10 +87,12 @@ class Weighing {
         m_Guide(guide),
         m_Priors(priors),
         m_Fluid(FluidOf(guide)),
-        m_Ambiguity(AmbiguityOf(scan, guide)),
+        m_Ambiguity(AmbiguityOf(guide, tissues)),
+        m_Faintness(FaintnessOf(guide)),
+        m_Grey(GreyOf(guide)),
         m_Faces(scan, Neighbourhood::Order::Faces),
         m_Misfit(scan, tissues,
-                 std::pow(std::max(kSpreadFactor * tissues.Spread(0), kLeastSpread * tissues.Contrast(kWhite)), 2)),
+                 std::pow(std::max(kSpreadFactor * tissues.Spread(), kLeastSpread * tissues.Contrast(kWhite)), 2)),
         m_Rule{kPairPower, kSkip * std::pow(static_cast<float>(Coarsest(scan)), kSkipPower), kBaseAmbiguity, kWidth},
         m_Doubt(kDoubt),
         m_Power(kChancePower) {}
@@ -97,7 +126,7 @@ class Weighing {
   /** The network's chances of the tissues, times the user's priors. */
   Lines Expected(const Row& row, Scratch& scratch) const {
     float** chances = scratch.List(kTissues);
-    const std::array<const Cube*, kTissues> cubes{&m_Fluid, &m_Guide.grey, &m_Guide.white};
+    const std::array<const Cube*, kTissues> cubes{&m_Fluid, &m_Grey, &m_Guide.white};
     for (std::size_t k = 0; k < kTissues; ++k) {
       chances[k] = m_Guide.Along(*cubes[k], row, scratch);
       if (m_Power != 1) {
@@ -119,7 +148,7 @@ class Weighing {
 
   void Correct(Lines fractions, Lines probabilities, ConstLines expected, const Row& row, Scratch& scratch) const {
     m_Simd.WeighPairs(fractions, probabilities, expected, m_Misfit.Products(row, scratch),
-                      m_Guide.Along(m_Ambiguity, row, scratch), m_Scan.Inside(row), m_Rule, row.length);
+                      std::array<const float*, 2>{m_Guide.Along(m_Ambiguity, row, scratch), m_Guide.Along(m_Faintness, row, scratch)}.data(), m_Scan.Inside(row), m_Rule, row.length);
   }
 
   const Scan& m_Scan;
@@ -128,6 +157,8 @@ class Weighing {
   const Priors& m_Priors;
   Cube m_Fluid;
   Cube m_Ambiguity;
+  Cube m_Faintness;
+  Cube m_Grey;
   Neighbourhood m_Faces;
   Misfit m_Misfit;
   PairRule m_Rule;

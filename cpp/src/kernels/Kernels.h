@@ -107,7 +107,7 @@ struct Kernels {
    * to the fractions beforehand. `products` are those of Misfit. The manual's page for auto gives the equations.
    */
   void (*WeighPairs)(Lines fractions, Lines probabilities, ConstLines expected, ConstLines products,
-                     const float* ambiguity, const float* inside, const PairRule& rule, Size n);
+                     ConstLines ambiguity, const float* inside, const PairRule& rule, Size n);
 
   /** The share of each of the level set's phases, 0 outside. */
   void (*PhaseShares)(Lines out, const float* first, const float* second, const float* inside, Size n);

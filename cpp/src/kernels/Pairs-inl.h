@@ -54,10 +54,10 @@ HWY_INLINE void PutParts(Lines out, Size x, Vector w0, Vector w1, Vector w2, Vec
 }
 
 inline void WeighPairs(Lines fractions, Lines probabilities, ConstLines expected, ConstLines products,
-                       const float* ambiguity, const float* inside, const PairRule& rule, Size n) {
+                       ConstLines ambiguity, const float* inside, const PairRule& rule, Size n) {
   const Vector logSkip = hn::Log(Floats(), All(rule.fluidBesideWhite));
   for (Size x = 0; x < n; x += Step()) {
-    const Vector doubt = hn::Add(Get(ambiguity + x), All(rule.base));
+    const Vector doubt = hn::Add(Get(ambiguity[0] + x), All(rule.base));
     Vector t0 = All(0);
     Vector t1 = t0;
     Vector t2 = t0;
@@ -65,7 +65,7 @@ inline void WeighPairs(Lines fractions, Lines probabilities, ConstLines expected
     Vector p1 = t0;
     Vector p2 = t0;
     const Vector s0 = WeighPair(t0, p0, 0, expected, products, doubt, rule, x);
-    const Vector s1 = WeighPair(t1, p1, 1, expected, products, doubt, rule, x);
+    const Vector s1 = WeighPair(t1, p1, 1, expected, products, hn::Add(doubt, Get(ambiguity[1] + x)), rule, x);
     const Vector s2 = hn::Add(WeighPair(t2, p2, 2, expected, products, doubt, rule, x), logSkip);
     const Vector peak = hn::Max(hn::Max(s0, s1), s2);
     const Vector e0 = Decay(hn::Sub(s0, peak));

@@ -51,7 +51,7 @@ def _registered(
         motion = registration.motion_of(channel)
         alignment = Alignment.of(motion)
         if not motion.is_trusted:
-            placed.append((None, alignment))
+            placed.append((None, Alignment("failed", measures={"match": motion.match})))
         elif motion.transform is None:
             placed.append((by_headers(channel, first), alignment))
         else:

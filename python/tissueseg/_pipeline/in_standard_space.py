@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import SimpleITK as sitk
 
 from tissueseg._base.errors import InputError
 from tissueseg._base.tissues import POOR_TEMPLATE_MATCH
@@ -14,11 +14,11 @@ from tissueseg._methods.outcome import Deferred
 from tissueseg._pipeline.result import Alignment, Resampled, Result, Standard
 from tissueseg._pipeline.template import Template
 from tissueseg._steps.anatomy import Anatomy
-from tissueseg._steps.spaces.resample import box_around, image_of, part_of, resampled
-from tissueseg._steps.spaces.standard import picture_of, warp_to
+from tissueseg._steps.spaces.resample import box_around, part_of
+from tissueseg._steps.spaces.standard import Warper, picture_of, warp_to
 
 #: A scan's outer CSF can reach this far beyond a stripped template.
-_MARGIN_MM = 12
+_MARGIN_MM = 10
 
 
 def in_standard_space(result: Result, template: Template, anatomy: Anatomy | None, threads: int) -> Result:
@@ -29,32 +29,24 @@ def in_standard_space(result: Result, template: Template, anatomy: Anatomy | Non
             f"{result.sources[0]} could not be registered to the template; check its orientation and voxel size"
         ) from None
     space = template.volume.space
-    box, own_box = (
-        box_around(template.labels > 0, space, _MARGIN_MM),
-        box_around(result.outcome.labels > 0, result.space, 20),
-    )
+    box = box_around(template.labels > 0, space, _MARGIN_MM)
+    own_box = box_around(result.outcome.labels > 0, result.space, _MARGIN_MM)
 
-    def on_template(image: sitk.Image, transform: sitk.Transform | None) -> Array:
-        values = sitk.GetArrayFromImage(resampled(image, part_of(space, box), transform, threads))
-        whole = np.zeros(space.shape + values.shape[3:], np.float32)
-        whole[box] = values
-        return whole
+    def whole(part: Array) -> Array:
+        values = np.zeros(space.shape, np.float32)
+        values[box] = part
+        return values
 
-    def warped(data: Array) -> sitk.Image:
-        return image_of(data, result.space, own_box)
+    def on_template(volumes: Sequence[Array]) -> list[Array]:
+        return list(map(whole, warper.warped([each[own_box] for each in volumes], part_of(result.space, own_box))))
 
-    # As one image, so that each point is transformed once.
-    shares = list(
-        np.moveaxis(on_template(sitk.Compose(list(map(warped, result.outcome.maps.shares))), warp.transform), -1, 0)
-    )
-    jacobian = on_template(warp.jacobian, None)
+    warper = Warper(warp, part_of(space, box), threads)
+    shares, jacobian = on_template(result.outcome.maps.shares), whole(warper.jacobian())
     standard = Standard(
         template.name,
         warp.inverse,
         modulated=Deferred(len(shares), lambda k: shares[k] * jacobian),
-        pictures=Deferred(
-            2, lambda k: template.labels if k else on_template(warped(result.first_channel), warp.transform)
-        ),
+        pictures=Deferred(2, lambda k: template.labels if k else on_template([result.first_channel])[0]),
     )
     source = template.volume.source if result.parameters["template"] else template.name
     alignment = Alignment("nonlinear", warp.transform, {"match": warp.match}, source)

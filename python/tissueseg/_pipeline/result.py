@@ -36,8 +36,6 @@ class Alignment:
 
     @classmethod
     def of(cls, motion: Motion) -> Alignment:
-        if not motion.is_trusted:
-            return cls("failed", None, {"match": motion.match})
         measures = {"match": motion.match, "motion_mm": motion.millimetres, "rotation_degrees": motion.degrees}
         if motion.transform is None:
             return cls("aligned", None, measures)

@@ -60,19 +60,24 @@ def _onto(data: Array, space: Space, grid: Space, transform: sitk.Transform | No
     return averaged_onto(image_of(data, space, box), grid, transform, threads)
 
 
-def _alignment(volume: Volume, how: Any, scan: Scan, anatomy: Anatomy | None, threads: int) -> Alignment:
+def _aligned(volume: Volume, how: Any, scan: Scan, anatomy: Anatomy | None, threads: int) -> tuple[Volume, Alignment]:
     if how is None or (isinstance(how, str) and how == "header"):
-        return Alignment("header")
+        return volume, Alignment("header")
     if not (isinstance(how, str) and how == "rigid"):
-        return Alignment("given", read_transform(how))
+        files = (*volume.files, Path(how)) if is_path(how) else volume.files
+        return replace(volume, files=files), Alignment("given", read_transform(how))
     floats = replace(volume, data=np.ascontiguousarray(volume.data, np.float32))
     motion = RigidRegistration(scan.channels[0], scan.mask, anatomy, threads).motion_of(floats)
-    if not motion.is_trusted:
+    if not motion.is_plausible:
         raise InputError(
             f"{volume.name} could not be registered to {scan.channels[0].name}; check that it shows the same person, "
             "or give a transform"
         )
-    return Alignment.of(motion)
+    doubt = (
+        f"{volume.name} shares little detail with {scan.channels[0].name}, so its registration cannot be confirmed; "
+        "view its fractions over it"
+    )
+    return volume.with_notices(*([] if motion.is_trusted else [doubt])), Alignment.of(motion)
 
 
 def _grids(request: Request, scan: Scan, anatomy: Anatomy | None, threads: int) -> dict[str, tuple[Volume, Alignment]]:
@@ -85,16 +90,13 @@ def _grids(request: Request, scan: Scan, anatomy: Anatomy | None, threads: int) 
         volume = load_mean(source, f"the grid {name}")
         for each in (scan.channels[0], volume):
             _require_place(each, "--onto")
-        alignment = replace(_alignment(volume, how, scan, anatomy, threads), source=volume.source)
+        volume, alignment = _aligned(volume, how, scan, anatomy, threads)
         if not _onto(scan.mask, scan.space, volume.space, alignment.transform, threads).any():
             raise InputError(
                 f"{volume.name} does not overlap the brain in {scan.channels[0].name}; correct its header, or give "
                 "--onto-transform (onto_transform=) as rigid or as a transform that maps its points to the scan's"
             )
-        grids[name] = (
-            replace(volume, files=(*volume.files, *[Path(how)] * (alignment.by == "given" and is_path(how)))),
-            alignment,
-        )
+        grids[name] = volume, replace(alignment, source=volume.source)
     return grids
 
 

@@ -11,6 +11,9 @@ from tissueseg._images.volume import Array, Volume
 from tissueseg._methods.fit import Observer, geometry_of
 from tissueseg._methods.native import core
 
+#: As itk::BrainStructure numbers them.
+_FLUID_STRUCTURES = (1, 2)
+
 
 class Levels(NamedTuple):
     """The signal of each tissue in one channel."""
@@ -32,6 +35,11 @@ class Anatomy:
 
     def levels_in(self, channel: Volume) -> Levels:
         return Levels(*self.found.tissue_levels(channel.data, self.mask, self.threads))
+
+    def fluid(self) -> Array:
+        """The probability of CSF."""
+        outer, ventricles = (self.found.probability(self.channel.data, each) for each in _FLUID_STRUCTURES)
+        return outer + ventricles
 
     def landmarks(self) -> tuple[Array, Array]:
         """The middles of some structures as ITK's points, and their volumes. Any two heads' can be paired."""

@@ -83,7 +83,7 @@ def with_blank_fluid(brain: Brain, mask: Volume, anatomy: Anatomy) -> Brain:
     scan = brain.scan
     if np.count_nonzero(scan.mask) > (1 - _FEW_BLANK_VOXELS) * np.count_nonzero(mask.data):
         return brain
-    fluid = mask.data & ~scan.mask & (anatomy.found.fluid(anatomy.channel.data) > 0.5)
+    fluid = mask.data & ~scan.mask & (anatomy.fluid() > 0.5)
     for channel in scan.channels:
         fluid &= np.isfinite(channel.data)
     # Blank slices hold no fluid.

@@ -38,4 +38,4 @@ def filled_from_first(channel: Volume, first: Volume, brain: Array, *, blank_too
     data = channel.data.copy()
     data[gaps] = np.interp(first.data[gaps], *usual)
     notice = f"{channel.name} does not cover {share:.0%} of the brain; there the other channels were used alone"
-    return replace(channel, data=data).with_notices(*[notice] * (share > _NOTABLE_GAP)), gaps
+    return replace(channel, data=data).with_notices(*([notice] if share > _NOTABLE_GAP else [])), gaps

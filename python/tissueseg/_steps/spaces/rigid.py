@@ -16,12 +16,14 @@ from tissueseg._steps.spaces.landmarks import fit_landmarks
 from tissueseg._steps.spaces.resample import box_around, coarsened, image_of
 
 _FEWEST_SLICES = 4
+#: A blurred scan, as of perfusion, has little fine detail. Under this match, it has found no place at all.
+_LEAST_BLURRED_MATCH = 0.12
 #: How far a turn moves the brain's voxels, in mm for each radian.
 _LEVER_MM = 60
 #: A scan that would move by less, on average over the brain, is aligned already.
 _NEGLIGIBLE_MM = 0.25
 #: Two scans of one head share fine detail, so their mutual information falls by at least this share over this distance.
-_LEAST_MATCH, _MISPLACEMENT_MM = 0.3, 4.0
+_LEAST_MATCH, _MISPLACEMENT_MM = 0.4, 4.0
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,10 @@ class Motion:
     @property
     def is_trusted(self) -> bool:
         return self.match >= _LEAST_MATCH
+
+    @property
+    def is_plausible(self) -> bool:
+        return self.match >= _LEAST_BLURRED_MATCH
 
 
 def _windowed(data: Array, sample: Array) -> Array:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import functools
+import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +22,7 @@ from tissueseg._steps.spaces.resample import averaged_onto, box_around, coarsene
 _TISSUE_LEVELS = (0.1, 0.55, 1.0)
 #: What structures add, so that neighbours of one tissue have an edge between them.
 _STRUCTURE_OFFSETS = {"Amygdala": -0.15, "Pallidum": 0.15, "Accumbens": -0.15}
-_CELL_MM, _MARGIN_MM = 2.0, 8.0
+_CELL_MM, _MARGIN_MM = 2.0, 10.0
 #: The size of the cells in mm, and the demons' iterations on them.
 _DEMONS = ((8, 30), (4, 30), (2, 20))
 #: In cells.
@@ -39,11 +42,12 @@ class Picture:
 
 @dataclass(frozen=True)
 class Warp:
-    #: From the template's points to the scan's, so it resamples the scan onto the template.
+    #: A point of the template is shifted by the field, and then mapped to the scan by the affine transform.
+    field: sitk.Image
+    affine: sitk.AffineTransform
+    #: The two together, which resample the scan onto the template.
     transform: sitk.Transform
     inverse: sitk.Transform
-    #: The determinant of the whole transform, in the template's space.
-    jacobian: sitk.Image
     #: From 0 to 1: the correlation of the two pictures within the template's brain.
     match: float
 
@@ -107,36 +111,39 @@ def _demons(fixed: sitk.Image, moving: sitk.Image, threads: int) -> sitk.Image:
     return field
 
 
-def _determinants(field: sitk.Image) -> sitk.Image:
-    """In the middle of each cell between the field's points, where its interpolation has these derivatives."""
-    shifts = sitk.GetArrayViewFromImage(field).astype(np.float32)
-
-    def along(axis: int) -> Array:
-        steps = np.diff(shifts, axis=2 - axis)
-        for other in {0, 1, 2} - {2 - axis}:
-            steps = np.moveaxis(steps, other, 0)
-            steps = np.moveaxis(steps[1:] + steps[:-1], 0, other)
-        return steps / np.float32(4 * _CELL_MM) + np.eye(3, dtype=np.float32)[axis]
-
-    image = sitk.GetImageFromArray(np.einsum("...i,...i", np.cross(along(0), along(1)), along(2)))
-    image.SetSpacing(field.GetSpacing())
-    image.SetOrigin(field.TransformContinuousIndexToPhysicalPoint([0.5] * 3))
-    return image
+def _determinant(rows: Sequence[Sequence[Array]]) -> Array:
+    (a, b, c), (d, e, f), (g, h, i) = rows
+    return a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g)
 
 
-def _unfolded(field: sitk.Image) -> tuple[sitk.Image, sitk.Image]:
-    """The field, smoothed around any place where it comes near to folding, and its determinants."""
+def _least_determinants(shifts: Array) -> Array:
+    """At each of the field's points, but the outermost: the least in the eight cells around it."""
+    inner = shifts[1:-1, 1:-1, 1:-1]
+    edges = []
+    for axis in range(3):
+        ends = (
+            tuple(end if each == 2 - axis else slice(1, -1) for each in range(3)) for end in (np.s_[:-2], np.s_[2:])
+        )
+        before, after = (shifts[end] for end in ends)
+        steps = ((inner - before) / _CELL_MM, (after - inner) / _CELL_MM)
+        edges.append([[step[..., part] + (part == axis) for part in range(3)] for step in steps])
+    return functools.reduce(np.minimum, map(_determinant, itertools.product(*edges)))
+
+
+def _unfolded(field: sitk.Image) -> sitk.Image:
+    """Smoothed around any place where it comes near to folding."""
     from scipy import ndimage
 
-    while (cells := sitk.GetArrayFromImage(determinants := _determinants(field))).min() < _LEAST_JACOBIAN:
-        near = ndimage.gaussian_filter(np.pad(cells < 2 * _LEAST_JACOBIAN, (0, 1)).astype(np.float32), 1.5)
-        weight = np.minimum(50 * near, 1)[..., None]
-        shifts = sitk.GetArrayFromImage(field)
-        shifts += weight * (ndimage.gaussian_filter(shifts, (1, 1, 1, 0)) - shifts)
-        smoothed = sitk.GetImageFromArray(shifts, isVector=True)
-        smoothed.CopyInformation(field)
-        field = smoothed
-    return field, determinants
+    shifts = sitk.GetArrayFromImage(field).astype(np.float32)
+    tight = np.pad(_least_determinants(shifts) < _LEAST_JACOBIAN, 1)
+    for box in ndimage.find_objects(ndimage.label(ndimage.maximum_filter(tight, 9))[0]):
+        part = shifts[box]
+        while (near := np.pad(_least_determinants(part) < _LEAST_JACOBIAN, 1)).any():
+            weight = ndimage.maximum_filter(near, 3)[..., None]
+            part += weight * (ndimage.uniform_filter(part, (3, 3, 3, 1)) - part) / 2
+    smoothed = sitk.GetImageFromArray(shifts.astype(np.float64), isVector=True)
+    smoothed.CopyInformation(field)
+    return smoothed
 
 
 def _inverted(field: sitk.Image, threads: int) -> sitk.Image:
@@ -149,13 +156,38 @@ def _inverted(field: sitk.Image, threads: int) -> sitk.Image:
 
 def warp_to(template: Picture, scan: Picture, threads: int) -> Warp:
     affine = _affine(template, scan)
-    field, determinants = _unfolded(
-        _demons(template.image, resampled(scan.image, template.grid, affine, threads), threads)
-    )
+    field = _unfolded(_demons(template.image, resampled(scan.image, template.grid, affine, threads), threads))
     backward = sitk.DisplacementFieldTransform(_inverted(field, threads))
-    transform = sitk.CompositeTransform([affine, sitk.DisplacementFieldTransform(field)])
+    transform = sitk.CompositeTransform([affine, sitk.DisplacementFieldTransform(sitk.Image(field))])
     fixed = sitk.GetArrayFromImage(template.image)
     warped = sitk.GetArrayFromImage(resampled(scan.image, template.grid, transform, threads))
     match = np.nan_to_num(np.corrcoef(fixed[fixed > 0], warped[fixed > 0])[0, 1])
-    jacobian = determinants * float(np.linalg.det(np.reshape(affine.GetMatrix(), (3, 3))))
-    return Warp(transform, sitk.CompositeTransform([backward, affine.GetInverse()]), jacobian, float(match))
+    return Warp(field, affine, transform, sitk.CompositeTransform([backward, affine.GetInverse()]), float(match))
+
+
+class Warper:
+    """Resamples as the warp's transform does, but several times faster, as it interpolates the field only once."""
+
+    def __init__(self, warp: Warp, grid: Space, threads: int) -> None:
+        self._affine, self._grid, self._threads = warp.affine, grid, threads
+        parts = (sitk.VectorIndexSelectionCast(warp.field, axis, sitk.sitkFloat32) for axis in range(3))
+        self._shifts = [resampled(part, grid, None, threads) for part in parts]
+
+    def warped(self, volumes: Sequence[Array], space: Space) -> list[Array]:
+        back = np.eye(4)
+        back[:3, :3] = np.reshape(self._affine.GetInverse().GetMatrix(), (3, 3))
+        back[:3, 3] = self._affine.GetInverse().TransformPoint((0.0, 0.0, 0.0))
+        field = sitk.Cast(sitk.Compose(self._shifts), sitk.sitkVectorFloat64)
+        warper = sitk.WarpImageFilter()
+        warper.SetNumberOfThreads(self._threads)
+        warper.SetOutputParameteresFromImage(field)
+        moved = (world_image(data, FLIP_LPS @ back @ FLIP_LPS @ space.affine) for data in volumes)
+        return [sitk.GetArrayFromImage(warper.Execute(image, field)) for image in moved]
+
+    def jacobian(self) -> Array:
+        """The determinant of the whole transform. ITK's filter for it would ignore the grid's direction."""
+        axes = (FLIP_LPS @ self._grid.affine)[:3, :3].astype(np.float32)
+        shifts = [sitk.GetArrayViewFromImage(each) for each in self._shifts]
+        rows = [[np.gradient(shifts[i], axis=2 - j) + axes[i, j] for j in range(3)] for i in range(3)]
+        scale = np.linalg.det(np.reshape(self._affine.GetMatrix(), (3, 3))) / np.linalg.det(axes)
+        return (_determinant(rows) * np.float32(scale)).clip(0)

@@ -1,17 +1,12 @@
+"""A small real-looking head for the tests that need anatomy."""
+
 import functools
 
 import nibabel as nib
 import numpy as np
-import pytest
 
 import tissueseg
-from benchmarks.anatomy_measures import segment_files
 from benchmarks.cases import read
-
-
-@pytest.fixture(scope="session")
-def segmented(data):
-    return functools.lru_cache(maxsize=2)(segment_files)
 
 
 class BrainWeb:
@@ -35,7 +30,14 @@ class BrainWeb:
     def clean(self):
         return tissueseg.segment(self.image(self.brain))
 
+    @functools.cached_property
+    def whole(self):
+        return tissueseg.segment(self.image(self.head))
 
-@pytest.fixture(scope="session")
-def brainweb(data):
-    return BrainWeb(data / "brainweb-2mm")
+    @functools.cached_property
+    def t2(self):
+        return self.painted((200, 100, 72), 3)
+
+    @functools.cached_property
+    def flair(self):
+        return self.painted((20, 100, 85), 2)

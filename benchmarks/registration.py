@@ -1,0 +1,152 @@
+"""Registration of channels, and to standard space. The tests use the measures too."""
+
+from __future__ import annotations
+
+import itertools
+import time
+from collections.abc import Sequence
+
+import nibabel as nib
+import numpy as np
+import SimpleITK as sitk
+from scipy.spatial.transform import Rotation
+
+import tissueseg
+from benchmarks.anatomy_measures import array
+from benchmarks.cases import DATA, MICCAI12
+from benchmarks.structures import SEVEN
+from benchmarks.tables import Tables, decimals, markdown
+from tissueseg._images.kinds import load
+from tissueseg._images.volume import FLIP_LPS
+from tissueseg._steps.anatomy import find_anatomy
+from tissueseg._steps.before.atlas import load_map
+from tissueseg._steps.before.brain import by_network
+from tissueseg._steps.before.grids import world_image
+from tissueseg._steps.spaces.rigid import RigidRegistration
+
+TEMPLATE = "MNI152NLin2009aSym"
+PAIRS = {
+    "kirby": ("T2w", "FLAIR"),
+    "ms-lesions": ("T2w", "FLAIR"),
+    "mrbrains": ("FLAIR",),
+    "head-tumour": ("T2w", "FLAIR"),
+    "head-sinus": ("PDw",),
+}
+_MOTIONS = 4
+_THREADS = 2
+
+
+def random_motion(random: np.random.Generator, centre: np.ndarray) -> np.ndarray:
+    """In RAS: up to 20 degrees about the centre, and up to 30 mm."""
+    axis, direction = (each / np.linalg.norm(each) for each in random.normal(size=(2, 3)))
+    matrix = Rotation.from_rotvec(axis * random.uniform(0, 20), degrees=True).as_matrix()
+    return nib.affines.from_matvec(matrix, centre - matrix @ centre + direction * random.uniform(0, 30))
+
+
+def motion_errors(name: str, stems: Sequence[str], motions: int) -> list[float]:
+    """For each seeded motion, the mean distance over the brain from the unmoved pair's result; NaN if it was refused."""
+    first = load(DATA / name / "T1w.nii.gz", "the T1")
+    first = type(first)(first.data.astype(np.float32), first.space, first.name)
+    anatomy = find_anatomy(first, None, _THREADS)
+    brain = by_network(anatomy)[0].data
+    registration, random = RigidRegistration(first, brain, anatomy, _THREADS), np.random.default_rng(0)
+    points = first.space.points(np.argwhere(brain)[::2000, ::-1])
+
+    def found(image: nib.Nifti1Image, motion: np.ndarray) -> np.ndarray:
+        moved = nib.Nifti1Image(array(image).astype(np.float32), motion @ image.affine)
+        result = registration.motion_of(load(moved, "the channel"))
+        transform = result.transform or sitk.Transform()
+        there = np.array([transform.TransformPoint(point) for point in points.tolist()])
+        back = nib.affines.apply_affine(FLIP_LPS @ np.linalg.inv(motion) @ FLIP_LPS, there)
+        return back if result.is_trusted else back * np.nan
+
+    errors = []
+    for image in (nib.load(DATA / name / f"{stem}.nii.gz") for stem in stems):
+        unmoved = found(image, np.eye(4))
+        for _ in range(motions):
+            motion = random_motion(random, points.mean(axis=0) * [-1, -1, 1])
+            errors.append(float(np.linalg.norm(found(image, motion) - unmoved, axis=1).mean()))
+    return errors
+
+
+def manual_labels(name: str) -> sitk.Image:
+    volume = load(DATA / name / "structures.nii.gz", "the labels")
+    return sitk.Cast(world_image(volume.data, volume.space.affine), sitk.sitkUInt8)
+
+
+def template_grid() -> sitk.Image:
+    volume = load(load_map("template"), "the template")
+    return world_image(volume.data, volume.space.affine)
+
+
+def label_agreement(warped: Sequence[np.ndarray]) -> tuple[float, float]:
+    """The mean Dice between all pairs of scans: of the cortical parcels, and of the seven deep structures."""
+    scores = []
+    for first, second in itertools.combinations(warped, 2):
+        sizes = np.bincount(first.ravel(), minlength=256) + np.bincount(second.ravel(), minlength=256)
+        scores.append(2 * np.bincount(first[first == second], minlength=256) / np.where(sizes, sizes, np.nan))
+    deep = [code for _, codes in SEVEN.values() for code in codes]
+    return float(np.nanmean(np.array(scores)[:, 100:208])), float(np.mean(np.array(scores)[:, deep]))
+
+
+def carried_labels(name: str, transform: sitk.Transform, grid: sitk.Image) -> np.ndarray:
+    return sitk.GetArrayFromImage(sitk.Resample(manual_labels(name), grid, transform, sitk.sitkNearestNeighbor))
+
+
+def _rigid() -> str:
+    rows = []
+    for name, stems in PAIRS.items():
+        errors = np.array(motion_errors(name, stems, _MOTIONS))
+        paths = [DATA / name / f"{stem}.nii.gz" for stem in ("T1w", stems[-1])]
+        alone, by_headers, registered = (
+            _seconds(images, register=register)
+            for images, register in ((paths[0], False), (paths, False), (paths, True))
+        )
+        counts = [len(errors), np.sum(errors < 0.3), np.isnan(errors).sum()]
+        rows.append([name, *counts, f"{np.nanmax(errors):.2f}", f"{(registered - by_headers) / alone:.1f}"])
+    return markdown(
+        ["Case", "Runs", "Within 0.3 mm", "Refused", "Largest error, mm", "Time over that of a T1 alone"], rows
+    )
+
+
+def _seconds(images: object, **keywords: object) -> float:
+    start = time.perf_counter()
+    tissueseg.segment(images, threads=_THREADS, **keywords)
+    return time.perf_counter() - start
+
+
+def _by_ants(name: str) -> tuple[np.ndarray, float]:
+    import ants
+
+    fixed = ants.from_nibabel_nifti(load_map("template"))
+    moving, labels = (ants.image_read(str(DATA / name / f"{stem}.nii.gz")) for stem in ("T1w", "structures"))
+    start = time.perf_counter()
+    transforms = ants.registration(fixed, moving, type_of_transform="SyN", random_seed=1)["fwdtransforms"]
+    seconds = time.perf_counter() - start
+    return ants.apply_transforms(fixed, labels, transforms, "nearestNeighbor").numpy().astype(np.uint8), seconds
+
+
+def _standard_space() -> str:
+    grid, ours, seconds = template_grid(), {}, {}
+    for name in (MICCAI12[0], *MICCAI12):
+        path = DATA / name / "T1w.nii.gz"
+        start = time.perf_counter()
+        result = tissueseg.segment(path, standard_space=True, threads=_THREADS)
+        seconds[name] = time.perf_counter() - start
+        ours[name] = carried_labels(name, result.transform(TEMPLATE), grid)
+    few = MICCAI12[::3]
+    theirs, their_seconds = zip(*map(_by_ants, few), strict=True)
+    rows = [
+        ["tissueseg", len(ours), *decimals(label_agreement(list(ours.values()))), ""],
+        [
+            "tissueseg",
+            len(few),
+            *decimals(label_agreement([ours[name] for name in few])),
+            f"{np.median([seconds[name] for name in few]):.1f}",
+        ],
+        ["ANTsPy's SyN", len(few), *decimals(label_agreement(theirs)), f"{np.median(their_seconds):.0f}"],
+    ]
+    return markdown(["Method", "Scans", "Cortical parcels", "Deep structures", "Seconds"], rows)
+
+
+TABLES: Tables = {"rigid": _rigid, "standard-space": _standard_space}
