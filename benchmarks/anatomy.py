@@ -112,7 +112,12 @@ def _warnings() -> str:
         before = case.dice()[2]
         for kind, strength in itertools.product(DEGRADATIONS, (0.5, 1.0)):
             result = DEGRADATIONS[kind](case, strength, np.random.default_rng(seed)).segment()
-            outcomes[kind].append((before - case.score(result.labels)[2] >= 0.1, bool(result.warnings)))
+            outcomes[kind].append(
+                (
+                    before - case.score(result.labels)[2] >= 0.1,
+                    any("left and right" not in warning for warning in result.warnings),
+                )
+            )
     rows = []
     for kind, pairs in outcomes.items():
         fell, warned = np.transpose(pairs)

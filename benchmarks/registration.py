@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 
 import nibabel as nib
 import numpy as np
@@ -32,7 +33,7 @@ PAIRS = {
     "head-tumour": ("T2w", "FLAIR"),
     "head-sinus": ("PDw",),
 }
-_MOTIONS = 4
+_MOTIONS = 3
 _THREADS = 2
 
 
@@ -44,9 +45,9 @@ def random_motion(random: np.random.Generator, centre: np.ndarray) -> np.ndarray
 
 
 def motion_errors(name: str, stems: Sequence[str], motions: int) -> list[float]:
-    """For each seeded motion, the mean distance over the brain from the unmoved pair's result; NaN if it was refused."""
+    """For each seeded motion, the mean distance over the brain from the unmoved pair's result, or NaN."""
     first = load(DATA / name / "T1w.nii.gz", "the T1")
-    first = type(first)(first.data.astype(np.float32), first.space, first.name)
+    first = replace(first, data=first.data.astype(np.float32))
     anatomy = find_anatomy(first, None, _THREADS)
     brain = by_network(anatomy)[0].data
     registration, random = RigidRegistration(first, brain, anatomy, _THREADS), np.random.default_rng(0)
@@ -126,27 +127,25 @@ def _by_ants(name: str) -> tuple[np.ndarray, float]:
     return ants.apply_transforms(fixed, labels, transforms, "nearestNeighbor").numpy().astype(np.uint8), seconds
 
 
+def _by_us(name: str, grid: sitk.Image) -> tuple[np.ndarray, float]:
+    start = time.perf_counter()
+    result = tissueseg.segment(DATA / name / "T1w.nii.gz", standard_space=True, threads=_THREADS)
+    seconds = time.perf_counter() - start
+    return carried_labels(name, result.transform(TEMPLATE), grid), seconds
+
+
 def _standard_space() -> str:
-    grid, ours, seconds = template_grid(), {}, {}
-    for name in (MICCAI12[0], *MICCAI12):
-        path = DATA / name / "T1w.nii.gz"
-        start = time.perf_counter()
-        result = tissueseg.segment(path, standard_space=True, threads=_THREADS)
-        seconds[name] = time.perf_counter() - start
-        ours[name] = carried_labels(name, result.transform(TEMPLATE), grid)
-    few = MICCAI12[::3]
-    theirs, their_seconds = zip(*map(_by_ants, few), strict=True)
-    rows = [
-        ["tissueseg", len(ours), *decimals(label_agreement(list(ours.values()))), ""],
-        [
-            "tissueseg",
-            len(few),
-            *decimals(label_agreement([ours[name] for name in few])),
-            f"{np.median([seconds[name] for name in few]):.1f}",
-        ],
-        ["ANTsPy's SyN", len(few), *decimals(label_agreement(theirs)), f"{np.median(their_seconds):.0f}"],
-    ]
-    return markdown(["Method", "Scans", "Cortical parcels", "Deep structures", "Seconds"], rows)
+    grid = template_grid()
+    scores = label_agreement([_by_us(name, grid)[0] for name in MICCAI12])
+    return markdown(["Cortical parcels", "The seven deep structures"], [decimals(scores)])
 
 
-TABLES: Tables = {"rigid": _rigid, "standard-space": _standard_space}
+def _against_ants() -> str:
+    grid, rows = template_grid(), []
+    for title, register in (("tissueseg", lambda name: _by_us(name, grid)), ("ANTsPy's SyN", _by_ants)):
+        labels, seconds = zip(*map(register, MICCAI12[::3]), strict=True)
+        rows.append([title, *decimals(label_agreement(labels)), f"{np.median(seconds):.1f}"])
+    return markdown(["Method", "Cortical parcels", "The seven deep structures", "Seconds"], rows)
+
+
+TABLES: Tables = {"rigid": _rigid, "standard-space": _standard_space, "against-ants": _against_ants}

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "Images.h"
+#include "Task.h"
 #include "anatomy/Pass.h"
 #include "tissueseg/ImageGrid.h"
 
@@ -11,27 +12,6 @@ namespace itk::tissueseg::python {
 namespace {
 
 using Mask = std::optional<Array<std::uint8_t>>;
-
-/** Lends a piece of work a filter's threads, events and abort flag. */
-class Task : public ProcessObject {
- public:
-  static void Run(unsigned int threads, const py::object& observer, std::function<void(Execution&)> work) {
-    const SmartPointer<Task> task = new Task(std::move(work));
-    task->UnRegister();
-    UpdateInterruptibly(*task, threads, observer);
-  }
-
-  void Update() override {
-    std::vector<double> history;
-    Execution execution(*this, history);
-    m_Work(execution);
-  }
-
- private:
-  explicit Task(std::function<void(Execution&)> work) : m_Work(std::move(work)) {}
-
-  std::function<void(Execution&)> m_Work;
-};
 
 const std::uint8_t* PixelsOf(const Mask& mask) { return mask ? mask->data() : nullptr; }
 
@@ -114,11 +94,12 @@ py::tuple RunNetworkOn(const Array<float>& image, unsigned int threads) {
   Array<float> probabilities(std::vector<std::size_t>{kNetworkClasses, size[2], size[1], size[0]});
   Cube leftness;
   Task::Run(threads, py::none(), [&, out = probabilities.mutable_data()](Execution& execution) {
-    leftness = RunNetwork(cube, BlankEnds::Classified, execution, [&](std::size_t y, std::size_t z, const float* const* lines) {
-      for (std::size_t k = 0; k < kNetworkClasses; ++k) {
-        std::copy_n(lines[k], size[0], out + k * cube.Count() + cube.Offset({0, y, z}));
-      }
-    });
+    leftness = RunNetwork(cube, BlankEnds::Classified, execution,
+                          [&](std::size_t y, std::size_t z, const float* const* lines) {
+                            for (std::size_t k = 0; k < kNetworkClasses; ++k) {
+                              std::copy_n(lines[k], size[0], out + k * cube.Count() + cube.Offset({0, y, z}));
+                            }
+                          });
   });
   const std::vector<std::size_t> halved{leftness.size[2], leftness.size[1], leftness.size[0]};
   return py::make_tuple(probabilities.attr("transpose")(1, 2, 3, 0), Array<float>(halved, leftness.values.data()));

@@ -1,4 +1,4 @@
-#include "Binding.h"
+#include "Images.h"
 #include "itkMultiThreaderBase.h"
 #include "kernels/Kernels.h"
 
@@ -20,6 +20,27 @@ void TranslateError(std::exception_ptr failure) {
   }
 }
 
+/** For the tests. Each array has a row for each line, whose length is a multiple of kMaximumLanes. */
+py::tuple WeighPairs(const Array<float>& expected, const Array<float>& products, const Array<float>& ambiguity) {
+  const auto length = static_cast<std::size_t>(expected.shape(1));
+  const auto linesOf = [length](const Array<float>& array, std::size_t count) {
+    if (static_cast<std::size_t>(array.size()) != count * length || length % kMaximumLanes != 0) {
+      throw InputError("the lines have the wrong number or length");
+    }
+    std::vector<float*> lines(count);
+    for (std::size_t i = 0; i < count; ++i) {
+      lines[i] = const_cast<float*>(array.data()) + i * length;
+    }
+    return lines;
+  };
+  const Array<float> fractions(std::vector<std::size_t>{3, length});
+  const Array<float> probabilities(std::vector<std::size_t>{3, length});
+  Simd().WeighPairs(linesOf(fractions, 3).data(), linesOf(probabilities, 3).data(), linesOf(expected, 3).data(),
+                    linesOf(products, 6).data(), linesOf(ambiguity, 2).data(), std::vector<float>(length, 1).data(),
+                    length);
+  return py::make_tuple(fractions, probabilities);
+}
+
 }  // namespace
 }  // namespace itk::tissueseg::python
 
@@ -31,9 +52,11 @@ PYBIND11_MODULE(_core, module) {
 
   python::RegisterFit(module);
   python::RegisterAnatomy(module);
+  python::RegisterWarping(module);
   python::RegisterMixtures(module);
   python::RegisterFuzzyClustering(module);
   python::RegisterRegionMethods(module);
+  module.def("weigh_pairs", &python::WeighPairs);
   module.def("simd_targets", &itk::tissueseg::SimdTargets);
   module.def("force_simd_target", &itk::tissueseg::ForceSimdTarget, pybind11::arg("name"));
 }

@@ -144,6 +144,7 @@ def test_a_spoilt_scan_is_either_segmented_well_or_warned_of(kind, brainweb):
     case = Case(brainweb.head, brainweb.mask, brainweb.truth, (2, 2, 2))
     before = dice(voxels(brainweb.clean.labels), brainweb.truth)[2]
     result = DEGRADATIONS[kind](case, 1.0, np.random.default_rng(0)).segment()
-    assert result.warnings or dice(result.labels, brainweb.truth)[2] > before - 0.1
-    assert result.warnings or kind == "shading"
+    doubts = [warning for warning in result.warnings if "left and right" not in warning]
+    assert doubts or dice(result.labels, brainweb.truth)[2] > before - 0.1
+    assert doubts or kind == "shading"
     assert brainweb.clean.warnings == []

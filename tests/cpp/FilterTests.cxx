@@ -200,6 +200,22 @@ void AHeadGoesStraightIn(const Volume* head) {
   CHECK(tissues->GetAnatomyUsed() && std::abs(volumes[0] + volumes[1] + volumes[2] - brain) < 1);
   CHECK(tissues->GetQuality().score > 0.7 && tissues->GetRegionVolume(itk::BrainRegion::DeepNuclei) > 30);
   CHECK(Millilitres(tissues->GetRegionOutput()) > 4 * brain);
+  const double left = tissues->GetStructureVolume(itk::BrainLabel::LeftHippocampus);
+  const double right = tissues->GetStructureVolume(itk::BrainLabel::RightHippocampus);
+  CHECK(left > 3 && right > 3 && left + right < tissues->GetRegionVolume(itk::BrainRegion::HippocampusAmygdala));
+  // The first axis runs to the left.
+  const auto* structures = tissues->GetStructureOutput();
+  CHECK(structures->GetPixel({{58, 57, 52}}) == 2 && structures->GetPixel({{32, 57, 52}}) == 41);
+  CHECK(std::abs(tissues->GetIntracranialVolume() - brain) < 1 && tissues->GetMissingVolume() == 0);
+  CHECK(tissues->GetSidesKnown() && !tissues->GetLesionsMeasured());
+
+  const auto lower = itk::BrainExtractionImageFilter<Volume>::New();
+  lower->SetInput(head);
+  lower->Update();
+  std::fill_n(lower->GetOutput()->GetBufferPointer() + std::ptrdiff_t{91} * 109 * 66, 91 * 109 * 25, 0);
+  tissues->SetMaskImage(lower->GetOutput());
+  tissues->Update();
+  CHECK(tissues->GetMissingVolume() > 20 && tissues->GetWarnings().back().find("at the top") != std::string::npos);
 
   // A mask of a brain's size, around something that is no brain.
   const auto bands = Volume::New();
@@ -242,8 +258,15 @@ void FailuresAreITKExceptions() {
   CHECK(filter->GetConverged());
   CHECK(Throws<itk::InvalidArgumentError>([&] { filter->GetMapOutput("fractions", 0); }));
 
+  const auto shifted = itk::Image<std::uint8_t, 3>::New();
+  shifted->SetRegions(filter->GetInput()->GetLargestPossibleRegion());
+  shifted->Allocate(true);
+  shifted->SetOrigin(std::array{0.0, 3.0, 0.0}.data());
+  filter->SetMaskImage(shifted);
+  CHECK(Throws<itk::InvalidArgumentError>(update));
+  filter->SetMaskImage(nullptr);
   filter->SetInput(1, MakeStripes<Volume>(kSide - 1));
-  CHECK(Throws<itk::ExceptionObject>(update));
+  CHECK(Throws<itk::InvalidArgumentError>(update));
 }
 
 }  // namespace

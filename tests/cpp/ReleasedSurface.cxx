@@ -1,4 +1,4 @@
-// Every public C++ name of release 0.1.0, with its types. This file only has to compile.
+// Every public C++ name of releases 0.1.0 and 0.2.0, with its types. This file only has to compile.
 
 #include <string>
 #include <type_traits>
@@ -7,6 +7,7 @@
 #include "itkAdaptiveFuzzyCMeansImageFilter.h"
 #include "itkAutoTissueImageFilter.h"
 #include "itkBoxCoxMixtureImageFilter.h"
+#include "itkBrainAnatomyImageFilter.h"
 #include "itkBrainExtractionImageFilter.h"
 #include "itkFuzzyConnectednessImageFilter.h"
 #include "itkGathGevaImageFilter.h"
@@ -88,12 +89,34 @@ void Check([[maybe_unused]] itk::TissueSegmentationImageFilter<Image>* filter) {
   GIVES(GetModel("means"), Reals);
 }
 
-void Check([[maybe_unused]] itk::BrainExtractionImageFilter<Image>* filter) { GIVES(GetOutput(), Labels*); }
+void Check([[maybe_unused]] itk::BrainExtractionImageFilter<Image>* filter) {
+  GIVES(GetOutput(), Labels*);
+  GIVES(GetWarnings(), std::vector<std::string>);
+  SETTING(UseAnatomy, bool);
+}
+
+void Check([[maybe_unused]] itk::BrainAnatomyImageFilter<Image>* filter) {
+  GIVES(GetOutput(), Labels*);
+  GIVES(GetProbabilityOutput(itk::BrainStructure::Ventricles), Image*);
+  GIVES(GetStripped(), bool);
+  GIVES(GetWarnings(), std::vector<std::string>);
+  static_assert(static_cast<int>(itk::BrainStructure::DeepNuclei) == 5);
+  static_assert(static_cast<int>(itk::BrainStructure::WMLesion) == 10);
+}
 
 void Check(itk::AutoTissueImageFilter<Image>* filter) {
   Shaded(filter);
   SETTING(Denoising, double);
   SETTING(LocalMeans, bool);
+  SETTING(UseAnatomy, bool);
+  GIVES(GetAnatomyUsed(), bool);
+  GIVES(GetRegionOutput(), Image*);
+  GIVES(GetRegionVolume(itk::BrainRegion::Brainstem), double);
+  GIVES(GetQuality().score, double);
+  GIVES(GetQuality().noise, double);
+  GIVES(GetQuality().contrast, double);
+  GIVES(GetQuality().shading, double);
+  static_assert(static_cast<int>(itk::BrainRegion::WMLesion) == 11);
   GIVES(GetFractionOutput(0), Image*);
 }
 

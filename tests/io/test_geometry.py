@@ -96,12 +96,12 @@ def test_masks_and_channels_on_other_grids(role, change, real):
     image = nib.Nifti1Image(*real)
     other = nib.Nifti1Image((real[0] > 0).astype(np.uint8) if role == "mask" else np.sqrt(real[0], dtype="f"), real[1])
 
-    def run(second):
-        return tissueseg.segment(*((image, second) if role == "mask" else ([image, second],)))
+    def run(second, **keywords):
+        return tissueseg.segment(*((image, second) if role == "mask" else ([image, second],)), **keywords)
 
     if change == "far away":
         with pytest.raises(tissueseg.InputError, match="does not overlap"):
-            run(nib.Nifti1Image(voxels(other), moved(real[1], shift=500)))
+            run(nib.Nifti1Image(voxels(other), moved(real[1], shift=500)), register=False)
         return
     if change == "rounding":
         result = run(nib.Nifti1Image(voxels(other), moved(real[1], 1e-3, 2e-3)))

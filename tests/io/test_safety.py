@@ -29,7 +29,7 @@ def test_results_are_replaced_only_on_request_and_wholly(phantom, command, tmp_p
     assert "--overwrite" in errors
     assert command(*arguments, "--classes", "2", "--overwrite")[0] == 0
     expected = ["dseg.json", "dseg.nii.gz", "dseg.tsv", "label-class1_probseg.nii.gz", "label-class2_probseg.nii.gz"]
-    assert sorted(contents(tmp_path)) == [f"T1w_{end}" for end in (*expected, "notes.txt")]
+    assert sorted(contents(tmp_path)) == [f"T1w_{end}" for end in (*expected, "notes.txt", "volumes.tsv")]
 
 
 @pytest.mark.parametrize("link", [shutil.copy, os.link, os.symlink])

@@ -8,6 +8,8 @@ import shlex
 import shutil
 import sys
 
+import nibabel as nib
+import numpy as np
 import pytest
 
 import tissueseg
@@ -33,6 +35,9 @@ def samples(page, languages):
 )
 def test_a_pages_samples_run_one_after_the_other(page, phantom, command, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(phantom, tmp_path / "case"))
+    scan = nib.load("T1w.nii.gz")
+    nib.save(nib.concat_images([scan.slicer[::2, ::2, ::3]] * 2), "asl.nii.gz")
+    nib.save(nib.Nifti1Image(np.ones((6, 6, 6), np.uint8), scan.slicer[15:, 25:, 25:].affine), "voxel.nii.gz")
     names, programs = {}, {"tissueseg": main.main, "tissueseg-fast": fast.main}
     for language, code in samples(page, "python|console"):
         if language == "python":
@@ -103,5 +108,5 @@ def test_the_demo_and_the_tutorial(command, tmp_path, monkeypatch, capfd):
     assert float(re.search(r"quality score (\S+)", printed)[1]) >= 0.8
     assert [name for name in re.findall(r"`(\S+/mni152\S+)`", text) if not (tmp_path / name).is_file()] == []
     exec(re.search(r"```py\n(.*?)```", text, re.S)[1], {})
-    grey_share, ventricles = map(float, capfd.readouterr().out.split())
-    assert (0.4 < grey_share < 0.65, 10 < ventricles < 40) == (True, True)
+    grey_share, hippocampus = map(float, capfd.readouterr().out.split())
+    assert (0.4 < grey_share < 0.65, 3 < hippocampus < 7) == (True, True)

@@ -22,6 +22,11 @@ def restore(sidecar, folder, name):
     return stored
 
 
+def scan_like(stored, phantom, data):
+    """One that gives the same kinds of output."""
+    return (data / "brainweb-2mm" if stored.get("region_volumes") else phantom) / "T1w.nii.gz"
+
+
 def assert_same_form(stored, written, where="the sidecar"):
     """Keys may be added, but none may go or change its type."""
     if stored is None or written is None:
@@ -43,9 +48,9 @@ def test_every_released_name_argument_and_flag_remains(release):
 
 
 @each_release
-def test_a_stored_result_is_recognised_and_its_format_kept(release, phantom, command, tmp_path):
+def test_a_stored_result_is_recognised_and_its_format_kept(release, phantom, data, command, tmp_path):
     stored = restore(release / "segment.json", tmp_path / "out", "T1w_dseg.json")
-    line = ("segment", phantom / "T1w.nii.gz", "-o", tmp_path / "out")
+    line = ("segment", scan_like(stored, phantom, data), "-o", tmp_path / "out")
     assert command(*line)[0] == 2
     assert command(*line, "--overwrite")[0] == 0
     assert_same_form(stored, json.loads((tmp_path / "out" / "T1w_dseg.json").read_text()))
@@ -56,18 +61,20 @@ def test_a_stored_result_is_recognised_and_its_format_kept(release, phantom, com
 
 
 @each_release
-def test_stored_derivatives_are_summarised_and_their_format_kept(release, phantom, command, tmp_path):
+def test_stored_derivatives_are_summarised_and_their_format_kept(release, phantom, data, command, tmp_path):
     raw, derivatives = tmp_path / "raw", tmp_path / "derivatives"
     (raw / "sub-01" / "anat").mkdir(parents=True)
-    shutil.copy(phantom / "T1w.nii.gz", raw / "sub-01" / "anat" / "sub-01_T1w.nii.gz")
     (raw / "dataset_description.json").write_text('{"Name": "phantom", "BIDSVersion": "1.9.0"}')
     stored = restore(release / "bids.json", derivatives / "sub-01" / "anat", "sub-01_dseg.json")
+    shutil.copy(scan_like(stored, phantom, data), raw / "sub-01" / "anat" / "sub-01_T1w.nii.gz")
     describe_derivatives(derivatives, release.name)
 
     assert command("bids", raw, derivatives, "group")[0] == 0
     header, values = (line.split("\t") for line in (derivatives / "group_volumes.tsv").read_text().splitlines())
     row = dict(zip(header, values, strict=True))
-    assert row["status"] == "done"
+    assert (row["status"], row["Left-Hippocampus_ml"], row["brain_complete"]) == ("done", "n/a", "n/a")
+    for region, volume in (stored.get("region_volumes") or {}).items():
+        assert float(row[f"{region}_ml"]) == pytest.approx(volume, rel=1e-5)
     assert {name: float(row[f"{name}_ml"]) for name in stored["volumes"]} == pytest.approx(stored["volumes"], rel=1e-5)
 
     assert command("bids", raw, derivatives, "participant", "--no-report")[0] == 0

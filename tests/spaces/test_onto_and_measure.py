@@ -23,7 +23,7 @@ def blocks(brainweb, values):
     """The means over 2 x 2 x 3 voxels."""
     means = values[:90, :108, :90].reshape(45, 2, 54, 2, 30, 3).mean(axis=(1, 3, 5))
     return nib.Nifti1Image(
-        means.astype(np.float32), brainweb.affine @ nib.affines.from_matvec(np.diag([2, 2, 3]), [0.5, 0.5, 1])
+        means.astype(np.float32), brainweb.affine @ nib.affines.from_matvec(np.diag([2.0, 2, 3]), [0.5, 0.5, 1])
     )
 
 
@@ -79,7 +79,7 @@ def test_measure_gives_each_labels_volumes_and_name(encoding, phantom, command, 
 
 
 def test_a_single_spectroscopy_voxel_is_measured(brainweb):
-    affine = brainweb.affine @ nib.affines.from_matvec(np.diag([8, 8, 8]), [31.5, 53.5, 53.5])
+    affine = brainweb.affine @ nib.affines.from_matvec(8 * np.eye(3), [31.5, 53.5, 53.5])
     spectrum, voxel = (
         nib.Nifti1Image(np.ones(shape, kind), affine) for shape, kind in (((1, 1, 1, 64), "c8"), ((1, 1, 1), "u1"))
     )

@@ -50,6 +50,15 @@ inline const ClassList kUsualWhite{kWhiteMatter, kCerebellarWM};
 inline const ClassList kGreyClasses = kUsualGrey + kDeepNuclei;
 inline const ClassList kWhiteClasses = kUsualWhite + ClassList{kVentralDiencephalon, kBrainstem, kLesion};
 
+/**
+ * What a class's probability counts against its surroundings. The label maps that the network learnt from end the
+ * thalamus sooner than anatomists do, and give the darker nuclei a rim of their neighbours.
+ */
+constexpr float WeightOf(std::size_t k) {
+  const bool isDark = k == kCaudate || k == kPutamen || k == kAccumbens || k == kHippocampus || k == kAmygdala;
+  return k == kThalamus ? 2 : isDark ? 0.5F : 1;
+}
+
 /** By BrainStructure. */
 inline const std::array<ClassList, static_cast<std::size_t>(BrainStructure::WMLesion) + 1> kClassesOfStructure{
     {{kOutside},

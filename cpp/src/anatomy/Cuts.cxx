@@ -19,8 +19,9 @@ constexpr double kTouching = 2.5;
 constexpr double kSlicesBefore = 8;
 /** The share of white matter in a section through a brain. A whole brain shows none. */
 constexpr double kWhiteInSection = 0.35;
-/** In square mm. A section of this size takes about 5 mL from a brain. */
-constexpr double kSmallestSection = 2100;
+/** In square mm. A section of this size takes about 7 mL from a brain. */
+constexpr double kSmallestSection = 2500;
+/** In square mm: the most bare tissue on a side that has its cover of CSF. */
 constexpr double kCoveredSide = 300;
 /** The amount that is missing is that of a cap of a sphere with this radius. */
 constexpr double kBrainRadius = 70;
@@ -51,17 +52,18 @@ class Sight {
       for (std::ptrdiff_t y = 0; y < size[1] - 2; ++y) {
         const std::ptrdiff_t start = view.Line(first[1] + y, first[2] + z) + first[0] * view.stride[0];
         signal.Read(start, view.stride[0], values.size(), values.data());
-        WithKnownStride(view.stride[0], [in = values.data(), own = labels + start, n = size[0] - 2,
-                                         kept = mask != nullptr ? mask + start : nullptr,
-                                         out = voxels.data() + 1 + (y + 1) * stride[1] + (z + 1) * stride[2]](auto step) {
-          for (std::ptrdiff_t x = 0; x < n; ++x) {
-            // NaN fails the comparison.
-            out[x] = std::abs(in[x]) > 0 ? std::max<std::uint8_t>(own[x * step], kOther) : std::uint8_t{kUnseen};
-          }
-          for (std::ptrdiff_t x = 0; kept != nullptr && x < n; ++x) {
-            out[x] = kept[x * step] != 0 ? out[x] : std::uint8_t{kUnseen};
-          }
-        });
+        WithKnownStride(
+            view.stride[0],
+            [in = values.data(), own = labels + start, n = size[0] - 2, kept = mask != nullptr ? mask + start : nullptr,
+             out = voxels.data() + 1 + (y + 1) * stride[1] + (z + 1) * stride[2]](auto step) {
+              for (std::ptrdiff_t x = 0; x < n; ++x) {
+                // NaN fails the comparison.
+                out[x] = std::abs(in[x]) > 0 ? std::max<std::uint8_t>(own[x * step], kOther) : std::uint8_t{kUnseen};
+              }
+              for (std::ptrdiff_t x = 0; kept != nullptr && x < n; ++x) {
+                out[x] = kept[x * step] != 0 ? out[x] : std::uint8_t{kUnseen};
+              }
+            });
       }
     });
   }
@@ -93,7 +95,9 @@ class CutFinder {
     for (std::ptrdiff_t z = 1; z + 1 < m_Sight.size[2]; ++z) {
       for (std::ptrdiff_t y = 1; y + 1 < m_Sight.size[1]; ++y) {
         const std::uint8_t* line = m_Sight.voxels.data() + 1 + y * m_Sight.stride[1] + z * m_Sight.stride[2];
-        const auto isEdge = [line, step](std::ptrdiff_t x) { return (line[x] != kUnseen) & (line[x + step] == kUnseen); };
+        const auto isEdge = [line, step](std::ptrdiff_t x) {
+          return (line[x] != kUnseen) & (line[x + step] == kUnseen);
+        };
         std::uint8_t any = 0;
         for (std::ptrdiff_t x = 0; x < width; ++x) {
           any |= isEdge(x);
@@ -155,13 +159,11 @@ std::vector<Section> Sections(const Exposure& exposure, std::ptrdiff_t sense, do
   const auto areaOf = [&](std::ptrdiff_t slice) {
     return slice >= 0 && slice < count ? exposure.tissue[static_cast<std::size_t>(slice)] : 0;
   };
-  double most = 0;
   for (std::ptrdiff_t slice = 0; slice < count; ++slice) {
     double usual = 0;
     for (std::ptrdiff_t back = std::max<std::ptrdiff_t>(std::lround(kSlicesBefore / spacing), 1); back > 0; --back) {
       usual = std::max(usual, areaOf(slice - sense * back));
     }
-    most = std::max(most, areaOf(slice) - usual);
     if (areaOf(slice) - usual > kSmallestSection) {
       sections.push_back({slice, areaOf(slice) - usual});
     }
@@ -170,8 +172,8 @@ std::vector<Section> Sections(const Exposure& exposure, std::ptrdiff_t sense, do
 }
 
 /**
- * How much of a cut shows from each side, also where it is oblique or curved. If the brain has a cover of CSF elsewhere,
- * all bare tissue is a cut. In a tightly stripped brain, only bare white matter tells.
+ * How much of a cut shows from each side, also where it is oblique or curved. If the brain has a cover of CSF
+ * elsewhere, all bare tissue is a cut. In a tightly stripped brain, only bare white matter tells.
  */
 std::array<double, 6> CutFaces(const std::array<Exposure, 6>& exposures) {
   std::array<double, 6> faces{};
@@ -197,12 +199,16 @@ std::vector<Cut> Anatomy::FindCuts(const Source& image, const std::uint8_t* mask
   std::array<Exposure, 6> exposures;
   execution.ForEach(exposures.size(), [&](std::size_t i) { exposures[i] = finder.Facing(i / 2, i % 2 == 0 ? -1 : 1); });
   const std::array<double, 6> faces = CutFaces(exposures);
-  const double section = std::sqrt(std::inner_product(faces.begin(), faces.end(), faces.begin(), 0.0));
+  // One cut cannot face both ways along an axis.
+  const double section =
+      std::hypot(std::max(faces[0], faces[1]), std::max(faces[2], faces[3]), std::max(faces[4], faces[5]));
 
   std::vector<Cut> cuts;
   for (std::size_t headAxis = 0; headAxis < 3; ++headAxis) {
     const std::size_t axis = m_Pass->turn.axes[headAxis];
-    const auto nameOf = [&](bool high) { return kSideNames[headAxis][high != m_Pass->turn.reversed[headAxis] ? 1 : 0]; };
+    const auto nameOf = [&](bool high) {
+      return kSideNames[headAxis][high != m_Pass->turn.reversed[headAxis] ? 1 : 0];
+    };
     std::array<std::vector<Section>, 2> sections{Sections(exposures[2 * axis], -1, view.spacing[axis]),
                                                  Sections(exposures[2 * axis + 1], 1, view.spacing[axis])};
     // Where the brain ends and then begins again, slices are blank.
@@ -235,14 +241,15 @@ std::string DescribeCuts(const std::vector<Cut>& cuts) {
   std::string places;
   for (const Cut& cut : cuts) {
     const double unit = cut.millilitres < 20 ? 1 : 10;
-    places += Sentence(places.empty() ? "" : " and ", "about ", std::max(unit * std::round(cut.millilitres / unit), 1.0),
-                       " mL ");
+    places += Sentence(places.empty() ? "" : " and ", "about ",
+                       std::max(unit * std::round(cut.millilitres / unit), 1.0), " mL ");
     places += cut.gap > 0 ? Sentence("in ", std::round(10 * cut.gap) / 10, " mm of blank slices towards the ", cut.side)
                           : Sentence("at the ", cut.side);
   }
-  return Sentence("the brain is cut off: it is missing ", places,
-                  ", so the volumes are incomplete and cannot be compared with others; check the field of view, and any "
-                  "wrap-around, defacing or mask");
+  return Sentence(
+      "the brain is cut off: it is missing ", places,
+      ", so the volumes are incomplete and cannot be compared with others; check the field of view, and any "
+      "wrap-around, defacing or mask");
 }
 
 }  // namespace itk::tissueseg

@@ -71,7 +71,9 @@ void Layer::ApplyToRow(float* out, std::size_t block, const Tensor& in, Cells ce
   Simd().Convolve(out, lines.data(), count, Block(block), cells.count);
 }
 
-void Layer::ApplyToLine(float* out, std::size_t block, const float* in, std::size_t n) const { Simd().Convolve(out, &in, 1, Block(block), n); }
+void Layer::ApplyToLine(float* out, std::size_t block, const float* in, std::size_t n) const {
+  Simd().Convolve(out, &in, 1, Block(block), n);
+}
 
 Tensor Layer::Apply(const Tensor& in, Execution& execution) const {
   Tensor out(in.Size(), m_Outputs);

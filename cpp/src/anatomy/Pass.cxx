@@ -14,6 +14,9 @@ constexpr float kCeiling = 2;
 /** In cells. */
 constexpr std::size_t kLargestTile = 96;
 constexpr std::size_t kTileMargin = 12;
+/** As in training. The second look fades out towards the edges of its cube. */
+constexpr std::size_t kNucleiSide = 48;
+constexpr float kFadingCells = 5;
 
 Cube Scaled(Cube image, double brightEnd) {
   const auto scale = static_cast<float>(1 / std::max(brightEnd, 1e-6));
@@ -59,14 +62,19 @@ std::vector<Stretch> Stretches(std::size_t size) {
   return stretches;
 }
 
-void LocateInTile(Cube& inside, const Cube& image, const Stretch& x, const Stretch& y, const Stretch& z,
-                  Execution& execution) {
-  Cube tile({x.size, y.size, z.size});
-  for (std::size_t slice = 0; slice < z.size; ++slice) {
-    for (std::size_t row = 0; row < y.size; ++row) {
-      std::copy_n(image.Line(y.begin + row, z.begin + slice) + x.begin, x.size, tile.Line(row, slice));
+Cube PartOf(const Cube& cube, const Extent& first, const Extent& size) {
+  Cube part(size);
+  for (std::size_t z = 0; z < size[2]; ++z) {
+    for (std::size_t y = 0; y < size[1]; ++y) {
+      std::copy_n(cube.Line(first[1] + y, first[2] + z) + first[0], size[0], part.Line(y, z));
     }
   }
+  return part;
+}
+
+void LocateInTile(Cube& inside, const Cube& image, const Stretch& x, const Stretch& y, const Stretch& z,
+                  Execution& execution) {
+  const Cube tile = PartOf(image, {x.begin, y.begin, z.begin}, {x.size, y.size, z.size});
   RunNetwork(tile, BlankEnds::TakenForOutside, execution,
              [&](std::size_t row, std::size_t slice, const float* const* probabilities) {
                if (y.Uses(row) && z.Uses(slice)) {
@@ -77,29 +85,71 @@ void LocateInTile(Cube& inside, const Cube& image, const Stretch& x, const Stret
              });
 }
 
+/** Runs the network on the turned image. Calls visit(class, cell, probability), with cells of the image as it is. */
+template <typename TVisitor>
+Cube Classify(const Cube& image, const Turn& turn, Execution& execution, const TVisitor& visit) {
+  const View view = turn.Of(image.size);
+  const auto receive = [&](std::size_t y, std::size_t z, const float* const* lines) {
+    const std::ptrdiff_t start = view.Line(static_cast<std::ptrdiff_t>(y), static_cast<std::ptrdiff_t>(z));
+    for (std::size_t k = 0; k < kNetworkClasses; ++k) {
+      WithKnownStride(view.stride[0], [&visit, k, start, in = lines[k], n = view.size[0]](auto step) {
+        for (std::ptrdiff_t x = 0; x < n; ++x) {
+          visit(k, start + x * step, in[x]);
+        }
+      });
+    }
+  };
+  return RunNetwork(turn.Of(image), BlankEnds::TakenForOutside, execution, receive);
+}
+
 }  // namespace
 
 Pass::Pass(const Lattice& where, const Cube& image, double brightEnd, const Turn& upright, Execution& execution)
     : lattice(where), turn(upright) {
   execution.ForEach(kNetworkClasses, [&](std::size_t k) { m_Chances[k].resize(image.Count()); });
-  const View view = turn.Of(image.size);
-  const Cube sides = RunNetwork(Scaled(turn.Of(image), brightEnd), BlankEnds::TakenForOutside, execution,
-             [&](std::size_t y, std::size_t z, const float* const* lines) {
-               const std::ptrdiff_t start = view.Line(static_cast<std::ptrdiff_t>(y), static_cast<std::ptrdiff_t>(z));
-               for (std::size_t k = 0; k < kNetworkClasses; ++k) {
-                 WithKnownStride(
-                     view.stride[0], [in = lines[k], out = m_Chances[k].data() + start, n = view.size[0]](auto step) {
-                       for (std::ptrdiff_t x = 0; x < n; ++x) {
-                         out[x * step] = static_cast<std::uint16_t>(
-                             in[x] * (1 / kChanceStep) + 0.5F);  // NOLINT(bugprone-incorrect-roundings): never negative
-                       }
-                     });
-               }
-             });
+  const Cube sides =
+      Classify(Scaled(image, brightEnd), turn, execution, [this](std::size_t k, std::ptrdiff_t cell, float chance) {
+        m_Chances[k][static_cast<std::size_t>(cell)] = Stored(chance);
+      });
   leftness = turn.Undone(Doubled(sides), image.size);
   KeepMainParts();
   KeepSidesWhole();
   Measure();
+}
+
+void Pass::LookAgainAtNuclei(const Cube& image, double brightEnd, Execution& execution) {
+  const Box nuclei = lattice.BoxOf(Sum(kDeepNuclei + ClassList{kHippocampus, kAmygdala}), 0.7F);
+  Extent first{};
+  Extent size{};
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    size[axis] = std::min(kNucleiSide, lattice.size[axis]);
+    const double middle = ((nuclei.begin[axis] + nuclei.end[axis]) / 2 - lattice.origin[axis]) / lattice.spacing;
+    const double begin = std::round(middle - static_cast<double>(size[axis]) / 2);
+    first[axis] =
+        static_cast<std::size_t>(std::clamp(begin, 0.0, static_cast<double>(lattice.size[axis] - size[axis])));
+  }
+  const Cube part = Scaled(PartOf(image, first, size), brightEnd);
+  std::vector<std::size_t> cells(part.Count());
+  std::vector<float> trust(part.Count(), 1);
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    Extent at = part.Position(i);
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      trust[i] *= std::min(static_cast<float>(std::min(at[axis], size[axis] - 1 - at[axis])) / kFadingCells, 1.0F);
+      at[axis] += first[axis];
+    }
+    cells[i] = brain.Offset(at);
+    trust[i] *= brain.values[cells[i]];
+  }
+  Turn view = turn;
+  // The first look replaces what was there, and the second is averaged with it.
+  for (const float weight : {1.0F, 0.5F}) {
+    Classify(part, view, execution, [&](std::size_t k, std::ptrdiff_t cell, float chance) {
+      const auto i = static_cast<std::size_t>(cell);
+      const float before = Chance(k, cells[i]);
+      m_Chances[k][cells[i]] = Stored(before + weight * trust[i] * (chance - before));
+    });
+    view.reversed[0] = !view.reversed[0];
+  }
 }
 
 void Pass::KeepSidesWhole() {

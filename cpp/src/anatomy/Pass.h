@@ -20,6 +20,9 @@ class Pass {
    */
   Pass(const Lattice& where, const Cube& image, double brightEnd, const Turn& upright, Execution& execution);
 
+  /** Runs the network on the cube around the nuclei, and on its mirror image, so that it favours neither side. */
+  void LookAgainAtNuclei(const Cube& image, double brightEnd, Execution& execution);
+
   [[nodiscard]] float Chance(std::size_t k, std::size_t cell) const {
     return kChanceStep * static_cast<float>(m_Chances[k][cell]);
   }
@@ -52,6 +55,10 @@ class Pass {
 
  private:
   static constexpr float kChanceStep = 1.0F / 65535;
+  static std::uint16_t Stored(float chance) {
+    return static_cast<std::uint16_t>(chance * (1 / kChanceStep) +
+                                      0.5F);  // NOLINT(bugprone-incorrect-roundings): never negative
+  }
 
   void KeepMainParts();
   void KeepSidesWhole();

@@ -187,9 +187,11 @@ Pass FindBrain(const Grid& grid, const Signal& signal, Execution& execution) {
   for (Box box = located.box;;) {
     RequireBrainSize(box);
     const Lattice lattice = Lattice::Over(view, Surroundings(box, located.body), 0, SpacingFor(box));
-    Pass pass(lattice, signal.Resample(view, lattice, execution), located.brightEnd, located.turn, execution);
+    const Cube image = signal.Resample(view, lattice, execution);
+    Pass pass(lattice, image, located.brightEnd, located.turn, execution);
     if (!Widen(box, pass, located.body)) {
       RequireHumanBrain(pass, located.body);
+      pass.LookAgainAtNuclei(image, located.brightEnd, execution);
       execution.Advance(0.9F);
       return pass;
     }

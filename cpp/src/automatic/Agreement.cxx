@@ -11,12 +11,18 @@ namespace itk::tissueseg {
 
 namespace {
 
-/** Most good T1 scans score from 0.8 up. */
-constexpr double kPoorScore = 0.77;
-/** The step from grey to white matter, in deviations of their pure voxels. A histogram with no valley gives 4.7. */
-constexpr double kLeastSeparation = 4.85;
-/** As a share of that step, before denoising. */
-constexpr double kMostNoise = 0.75;
+/**
+ * On T1: the step from grey to white matter, in deviations of their pure voxels. Blur takes the valley out of the
+ * histogram, which gives 4.7.
+ */
+constexpr double kLeastSeparation = 5.15;
+/** A T1 with less contrast than the first has no valley to lose. Under the second it tells little. */
+constexpr double kUsualContrast = 0.2;
+constexpr double kLeastContrast = 0.12;
+constexpr double kMostNoise = 0.13;
+/** Sharp scans of any contrast lie above it. */
+constexpr double kLeastSureness = 0.8;
+constexpr double kSmallestCavity = 5;
 /** Shares that a mask reaches when it lies about 5 mm off. Right ones stay near 0.01. */
 constexpr double kMostBeyondBrain = 0.06;
 
@@ -29,6 +35,42 @@ double ShareBeyondBrain(const Guide& guide) {
     ++count;
   });
   return beyond / count;
+}
+
+/** The mean probability of the likelier of grey and white matter, where there is either. */
+double Sureness(const Guide& guide) {
+  double likelier = 0;
+  double either = 1e-9;
+  guide.Sample(20'000, [&](const Row&, std::size_t, std::size_t cell) {
+    likelier += std::max(guide.grey.values[cell], guide.white.values[cell]);
+    either += guide.grey.values[cell] + guide.white.values[cell];
+  });
+  return likelier / either;
+}
+
+/** The outer CSF that lies more than about 7 mm from anything else. No sulcus or cistern is that wide. */
+double CavityMillilitres(const Guide& guide, Execution& execution) {
+  const Cube fluid = BoxMean(guide.findings.Sum({kOuterCSF}), 3, execution);
+  const auto cells = std::count_if(fluid.values.begin(), fluid.values.end(), [](float share) { return share > 0.8F; });
+  return static_cast<double>(cells) * guide.findings.lattice.CellMillilitres();
+}
+
+/** What is wrong with the image, and what to do; null if nothing is. T2 and FLAIR have a weak contrast by nature. */
+const char* DoubtOf(const Scan& scan, const Guide& guide, const PureTissues& tissues, const TissueQuality& quality) {
+  const bool isT1 = scan.problem.contrast == TissueContrast::T1;
+  if (quality.noise > kMostNoise) {
+    return "the image is very noisy, so fine detail is lost; look at the result, and use another scan if there is one";
+  }
+  if (isT1 && quality.contrast < kLeastContrast) {
+    return "grey and white matter hardly differ on this T1, as after gadolinium, so their borders come mostly from "
+           "anatomy; use a plain T1 if there is one";
+  }
+  const bool hasNoValley = tissues.Contrast(kWhite) < kLeastSeparation * std::sqrt(tissues.Variance(0));
+  if ((isT1 && quality.contrast > kUsualContrast && hasNoValley) || Sureness(guide) < kLeastSureness) {
+    return "grey and white matter are smeared into each other, as by motion or patchy shading; look at the result, and "
+           "use another scan if there is one";
+  }
+  return nullptr;
 }
 
 }  // namespace
@@ -70,16 +112,13 @@ void JudgeQuality(const Scan& scan, const Guide& guide, const PureTissues& tissu
     quality.shading = Quantile(gains, 0.98) / Quantile(gains, 0.02);
   }
   const double beyond = ShareBeyondBrain(guide);
-
-  if (quality.score < kPoorScore) {
-    result.warnings.push_back(Sentence(
-        "anatomy and intensities agree poorly, with a quality score of ", std::round(100 * quality.score) / 100,
-        "; look at the result for noise, motion or weak contrast before you use its volumes"));
-  } else if (tissues.Contrast(kWhite) < kLeastSeparation * std::sqrt(tissues.Variance(0)) ||
-             quality.noise > kMostNoise * quality.contrast) {
+  if (const char* doubt = DoubtOf(scan, guide, tissues, quality)) {
+    result.warnings.emplace_back(doubt);
+  }
+  if (CavityMillilitres(guide, scan.execution) > kSmallestCavity) {
     result.warnings.emplace_back(
-        "grey and white matter hardly differ in intensity, as with noise or motion; look at the result before you "
-        "use its volumes");
+        "the skull holds a large cavity of fluid, which counts as outer CSF; to keep it out of the volumes, exclude "
+        "it");
   }
   if (beyond > kMostBeyondBrain) {
     result.warnings.push_back(

@@ -28,17 +28,17 @@ constexpr double kLeastAgreement = 0.6;
 /** For each slice, the logarithms of the steps to the next slice. */
 using Steps = std::vector<std::vector<float>>;
 
-/** Pairs of neighbours in one tissue. Shading cancels in their ratio. They are kept apart for two halves of the brain. */
+/** Pairs of neighbours in one tissue. Shading cancels in their ratio. They are kept apart for two halves of the brain.
+ */
 std::array<std::array<Steps, 2>, 3> StepsAlongAxes(const Scan& scan, const Guide& guide, const Field& channel) {
   const Layout& layout = *scan.layout;
   std::array<std::array<Steps, 2>, 3> steps;
   for (std::size_t axis = 0; axis < 3; ++axis) {
     steps[axis].fill(Steps(layout.extent[axis]));
   }
-  const float same = kSameTissue;
   guide.Sample(kBandSamples, [&](const Row& row, std::size_t x, std::size_t cell) {
-    const Cube& tissue = guide.white.values[cell] > same ? guide.white : guide.grey;
-    if (tissue.values[cell] <= same) {
+    const Cube& tissue = guide.white.values[cell] > kSameTissue ? guide.white : guide.grey;
+    if (tissue.values[cell] <= kSameTissue) {
       return;
     }
     const Extent here{row.position[0] + x, row.position[1], row.position[2]};
@@ -47,7 +47,7 @@ std::array<std::array<Steps, 2>, 3> StepsAlongAxes(const Scan& scan, const Guide
       Extent there = here;
       ++there[axis];
       const float own = channel.At(row)[x];
-      if (scan.inside->Data()[next] > 0 && tissue.values[guide.CellAt(there)] > same &&
+      if (scan.inside->Data()[next] > 0 && tissue.values[guide.CellAt(there)] > kSameTissue &&
           std::min(own, channel.Data()[next]) > 0) {
         // Left and right have the same anatomy, so they would agree without any bands.
         const std::size_t across = axis == 1 ? 2 : 1;

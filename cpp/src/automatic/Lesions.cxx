@@ -19,7 +19,7 @@ constexpr double kDimmestLesion = 1.2;
 constexpr double kCortexShare = 0.7;
 
 // What is bright in healthy brains too raises the threshold beside it.
-constexpr float kBesideGrey = 0.25F;
+constexpr float kBesideGrey = 0.15F;
 constexpr float kBesideVentricle = 0.15F;
 constexpr float kBesideHindbrain = 0.8F;
 constexpr float kBesideMidline = 0.5F;
@@ -31,6 +31,8 @@ constexpr float kLeastWhite = 0.2F;
 constexpr float kMostGreyAtCore = 0.3F;
 constexpr float kMostVentricleAtCore = 0.03F;
 
+/** On the network's chance of a lesion, of which it is shy. */
+constexpr Span kSuspicion{0.05F, 0.3F};
 constexpr double kFlairSamples = 30'000;
 
 std::optional<std::size_t> FindFlair(const Scan& scan, const PureTissues& tissues) {
@@ -61,15 +63,16 @@ SpotRule RuleFor(const Scan& scan, const Guide& guide, const Field& flair) {
   const Cube ventricles = around(kVentricles);
   const Cube hindbrain = around({kVentralDiencephalon, kBrainstem, kCerebellarWM});
   const double usual = std::max(QuantileOf(kWhiteMatter, 0.5, guide, flair), 1e-3);
-  const auto lowest = static_cast<float>(std::max(QuantileOf(kCortex, kCortexShare, guide, flair) / usual, kDimmestLesion));
+  const auto lowest =
+      static_cast<float>(std::max(QuantileOf(kCortex, kCortexShare, guide, flair) / usual, kDimmestLesion));
   SpotRule rule{static_cast<float>(usual), Cube(white.size), Cube(white.size)};
-  const float k1 = kMidlineReach, k2 = kBesideGrey, k3 = kBesideVentricle, k4 = kBesideHindbrain, k5 = kBesideMidline, k6 = kSeptum, k7 = kLeastWhite, k8 = kMostGreyAtCore, k9 = kMostVentricleAtCore;
   for (std::size_t cell = 0; cell < white.Count(); ++cell) {
-    const float midline = std::max(1 - std::abs(guide.findings.leftness.values[cell]) / k1, 0.0F);
-    const float raised = k2 * grey.values[cell] + (k3 + k6 * midline) * ventricles.values[cell] +
-                         k4 * hindbrain.values[cell] + k5 * midline;
-    rule.threshold.values[cell] = lowest + raised + 10 * std::max(k7 - white.values[cell], 0.0F);
-    const bool mayBeCore = grey.values[cell] < k8 && ventricles.values[cell] < k9;
+    const float midline = std::max(1 - std::abs(guide.findings.leftness.values[cell]) / kMidlineReach, 0.0F);
+    const float raised = kBesideGrey * grey.values[cell] +
+                         (kBesideVentricle + kSeptum * midline) * ventricles.values[cell] +
+                         kBesideHindbrain * hindbrain.values[cell] + kBesideMidline * midline;
+    rule.threshold.values[cell] = lowest + raised + 10 * std::max(kLeastWhite - white.values[cell], 0.0F);
+    const bool mayBeCore = grey.values[cell] < kMostGreyAtCore && ventricles.values[cell] < kMostVentricleAtCore;
     rule.mayBeCore.values[cell] = mayBeCore ? 1 : 0;
   }
   return rule;
@@ -81,7 +84,8 @@ Field Suspected(const Scan& scan, const Guide& guide, const PureTissues& tissues
   scan.Sweep([&](const Row& row, Scratch& scratch) {
     float* unlike = tissues.Whiteness(row, scratch);
     Ramp(scan.simd, unlike, unlike, {1, 0.5F}, row.length);
-    scan.simd.Multiply(lesions.At(row), unlike, guide.Along(kLesion, row, scratch), row.length);
+    Ramp(scan.simd, lesions.At(row), guide.Along(kLesion, row, scratch), kSuspicion, row.length);
+    scan.simd.Multiply(lesions.At(row), lesions.At(row), unlike, row.length);
   });
   return lesions;
 }

@@ -6,8 +6,8 @@
 namespace itk::tissueseg {
 
 /**
- * Returns the probability of a lesion in each voxel, and makes that much of the voxel white matter. With a FLAIR, the
- * result also gets the number of lesions. Without one, they are only what the network suspects and the scan shows.
+ * Returns the probability of a lesion in each voxel. With a FLAIR, that much of the voxel becomes white matter, and the
+ * result gets the number of lesions. Without one, they are only what the network suspects and the scan shows.
  */
 Field FindLesions(const Scan& scan, const Guide& guide, const PureTissues& tissues, Segmentation& result);
 

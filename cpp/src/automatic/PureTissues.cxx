@@ -33,19 +33,12 @@ constexpr LocalMeans kUnguidedMeans{{20, kLocalShrinkage, LowPass::Mean::Kept}, 
  * Anatomy keeps a mean from sliding into the other tissue, so it can follow the scan more closely, and volumes then
  * repeat better. Larger cells keep the narrow filter cheap.
  */
-constexpr LocalMeans kGuidedMeans{{13, kLocalShrinkage, LowPass::Mean::Kept, kGuidedRowDistance, 1}, 8};
+constexpr LocalMeans kGuidedMeans{{15, kLocalShrinkage, LowPass::Mean::Kept, kGuidedRowDistance, 1}, 8};
 
 /** From this probability on, anatomy lets a voxel count in full for its tissue. */
 constexpr float kSureChance = 0.6F;
 /** Under this probability of a tissue, its structures' own means fade out. */
 constexpr float kFadingChance = 0.1F;
-
-/** A window that is narrower than the tissues' spread would find two levels where there is only one. */
-constexpr double kReachInSpreads = 1;
-constexpr double kFluidWindow = 0.5;
-constexpr double kLocalWidth = 13;
-constexpr double kLocalRounds = 8;
-constexpr double kLocalShrink = 0.05;
 
 /** From 1 in flat regions to 0 on edges, where tissues mix. */
 Field Flatness(const Scan& scan) {
@@ -106,7 +99,6 @@ void PureTissues::ExpectTissues() {
       m_Scan.simd.Multiply(expected, expected, m_Flatness.At(row), row.length);
     }
   });
-  m_Flatness = Field();
 }
 
 void PureTissues::FitStructureMeans() {
@@ -143,23 +135,26 @@ std::vector<double> PureTissues::SettleByHistogram() {
 
 std::vector<double> PureTissues::SettleByAnatomy() {
   std::vector<double> before = m_Levels;
-  m_LeastReach = kReachInSpreads * Spread();
-  for (const Tissue k : {kWhite, kGrey, kCSF}) {
-    m_Levels[k] = m_Sure->Level(k, m_Levels[k], k == kCSF ? kFluidWindow * Reach(k) : Reach(k));
+  m_LeastReach = Spread();
+  for (const Tissue k : {kWhite, kGrey}) {
+    m_Levels[k] = m_Sure->Level(k, m_Levels[k], Reach(k));
   }
+  // Most CSF is mixed with tissue: in the sulci of an old brain, and in the narrow ventricles of a young one. So the
+  // purer of two estimates is right.
+  const Histogram histogram(m_Scan, m_Scan.channels[0], &m_Flatness);
+  const double overall = Levels(histogram, m_Ranks).Settle(m_Levels)[kCSF];
+  const double ventricles = m_Sure->VentricleLevel();
+  m_Levels[kCSF] = overall < m_Levels[kGrey] ? std::fmin(overall, ventricles) : std::fmax(overall, ventricles);
   return before;
 }
 
+// A window that is narrower than the tissues' spread would find two levels where there is only one.
 double PureTissues::Reach(std::size_t k) const { return std::max(Contrast(k) / 2, m_LeastReach); }
 
 double PureTissues::Spread() const {
-  return m_Sure->Spread(m_Levels[kWhite] > m_Levels[kGrey],
-                        [this](float* out, std::size_t k, const Row& row, Scratch& scratch) { MeanAt(out, k, 0, row, scratch); });
-}
-
-double PureTissues::OuterImpurity() const {
-  const double impurity = (m_Sure->OuterMedian() - m_Levels[kCSF]) / (m_Levels[kGrey] - m_Levels[kCSF]);
-  return std::isnan(impurity) ? 0 : std::clamp(impurity, 0.0, 1.0);
+  return m_Sure->Spread(
+      m_Levels[kWhite] > m_Levels[kGrey],
+      [this](float* out, std::size_t k, const Row& row, Scratch& scratch) { MeanAt(out, k, 0, row, scratch); });
 }
 
 Step PureTissues::Update(BiasCorrection& bias) {
@@ -192,7 +187,7 @@ Step PureTissues::Update(BiasCorrection& bias) {
 
 void PureTissues::FitLocalMeans() {
   const Kernels& simd = m_Scan.simd;
-  const LocalMeans local = m_Guide != nullptr ? LocalMeans{{kLocalWidth, kLocalShrink, LowPass::Mean::Kept, kGuidedRowDistance, 1}, (unsigned)kLocalRounds} : kUnguidedMeans;
+  const LocalMeans& local = m_Guide != nullptr ? kGuidedMeans : kUnguidedMeans;
   for (std::size_t k = FirstSolid(); k < m_Levels.size(); ++k) {
     const Evidence evidence = [&](const Row& row, Scratch& scratch, Lines weights, Lines residuals) {
       Purity(weights[0], k, row, scratch);

@@ -45,10 +45,9 @@ class PureTissues {
   [[nodiscard]] double Contrast(std::size_t k) const;
   /** The variance of the solid tissues' pure voxels. */
   [[nodiscard]] double Variance(std::size_t channel) const;
-  /** The standard deviation of the voxels that anatomy is sure are grey or white matter, pure or not. It needs a guide. */
+  /** The standard deviation of the voxels that anatomy is sure are grey or white matter, pure or not. It needs a guide.
+   */
   [[nodiscard]] double Spread() const;
-  /** How far the typical voxel of outer CSF lies on the way from pure CSF to grey matter. It needs a guide. */
-  [[nodiscard]] double OuterImpurity() const;
   [[nodiscard]] const Mixture& Classes() const { return m_Classes; }
 
  private:

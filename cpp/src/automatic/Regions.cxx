@@ -67,7 +67,7 @@ std::vector<Cube> RegionScores(const Guide& guide, Execution& execution) {
       weights[k] = kNeighbourWeight;
     }
     for (const Structure& structure : kRegionTable[region].structures) {
-      weights[structure.networkClass] = 1;
+      weights[structure.networkClass] = WeightOf(structure.networkClass);
     }
     scores[region] = guide.findings.Weighted(weights);
   });

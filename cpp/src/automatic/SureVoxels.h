@@ -12,14 +12,14 @@ namespace itk::tissueseg {
 /** A sample of the voxels whose tissue the network is sure of. They are read in channel 0. */
 class SureVoxels {
  public:
-  /** `flatness` weighs the voxels for the levels. */
+  /** `flatness` weighs the voxels, so that mixtures count little. */
   SureVoxels(const Scan& scan, const Guide& guide, const Field& flatness);
 
   /** Moves `level` to the middle of the tissue's voxels that lie within `reach` of it, until it settles. */
   [[nodiscard]] double Level(Tissue k, double level, double reach) const;
 
-  /** The median of the voxels around the brain; NaN without any. */
-  [[nodiscard]] double OuterMedian() const;
+  /** The median of the lateral ventricles; NaN if they are too narrow to have any sure voxels. */
+  [[nodiscard]] double VentricleLevel() const;
 
   /** Writes a tissue's mean along a row. */
   using MeanAlong = std::function<void(float* out, std::size_t k, const Row&, Scratch&)>;
@@ -33,10 +33,9 @@ class SureVoxels {
     float weight;
   };
 
-  [[nodiscard]] std::vector<float> ValuesOf(const std::vector<Voxel>& voxels) const;
+  [[nodiscard]] std::vector<float> ValuesOf(Tissue k) const;
 
   const Scan& m_Scan;
-  std::vector<Voxel> m_Outer;
   std::array<std::vector<Voxel>, kTissues> m_Voxels;
 };
 

@@ -150,8 +150,7 @@ class Unmixing {
 
 }  // namespace
 
-void Unmix(const Scan& scan, const PureTissues& tissues, const Priors& priors, double beta,
-           Segmentation& result) {
+void Unmix(const Scan& scan, const PureTissues& tissues, const Priors& priors, double beta, Segmentation& result) {
   Unmixing(scan, tissues, priors, beta).Run(result);
 }
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <utility>
 
 #include "automatic/Misfit.h"
 #include "core/Neighbourhood.h"
@@ -13,113 +12,74 @@ namespace itk::tissueseg {
 namespace {
 
 /** The chance of a tissue that the network rules out: its cells miss small things, and it errs. */
-constexpr float kDoubt = 0.01F;
+constexpr float kDoubt = 0.02F;
 /** The neighbours' weight beside the network's, at a beta of 1. */
-constexpr float kNeighbours = 1.0F;
-/** The variance of a voxel's intensity, as a share of the squared contrast, where it holds dura, vessels or a lesion. */
-constexpr float kAmbiguity = 0.5F;
-/** What lies in the mask, and seems to the network to lie beyond the brain, is mostly the tissue beside it. */
-constexpr float kOutsideAsFluid = 1.0F;
-constexpr float kOutsideAmbiguity = 1.0F;
-constexpr float kBaseAmbiguity = 0.02F;
-constexpr float kSpreadFactor = 1.3F;
-constexpr float kPairPower = 1.0F;
-constexpr float kSkip = 0.3F;
-constexpr float kSkipPower = 0.0F;
-constexpr float kWidth = 1.0F;
-constexpr float kChancePower = 1.0F;
-constexpr float kFaint = 0.5F;
-constexpr float kFaint2 = 0;
-constexpr float kFaint3 = 0;
-constexpr float kThal = 1;
-constexpr float kPal = 1;
-constexpr float kStri = 1;
-constexpr float kOuterAmb = 15;
-constexpr float kSweeps = 1.0F;
+constexpr float kNeighbours = 2;
+/** The spread was measured mostly on flat voxels, which hide some of it. */
+constexpr double kSpreadFactor = 1.3;
 /** As a share of the step from grey to white matter. A scan without noise still has tissue that varies. */
 constexpr double kLeastSpread = 0.05;
 
-Cube FluidOf(const Guide& guide) {
-  ClassWeighting weights{};
-  for (const std::size_t k : kVentricles + ClassList{kOuterCSF, kDuraAndVessels}) {
-    weights[k] = 1;
-  }
-  weights[kOutside] = kOutsideAsFluid;
-  return guide.findings.Weighted(weights);
+// Ambiguities are variances, as shares of the squared step between two tissues. At 1, intensities say next to nothing.
+constexpr float kDuraAmbiguity = 0.2F;
+/** The network is shy of lesions, so a hint of one has to be enough. */
+constexpr float kLesionAmbiguity = 8;
+/** For each mm by which a voxel on the mask's border is thicker than 1 mm: it holds things beyond the brain. */
+constexpr double kBorderAmbiguity = 0.2;
+
+/** `overlap` is the tissues' spread as a share of their contrast. */
+std::array<Cube, 2> AmbiguitiesOf(const Guide& guide, double overlap) {
+  ClassWeighting ofAnyPair{};
+  ofAnyPair[kDuraAndVessels] = kDuraAmbiguity;
+  ofAnyPair[kLesion] = kLesionAmbiguity;
+  // Where the tissues overlap, as on T2 and FLAIR, bone and meninges look like them too.
+  ofAnyPair[kOuterCSF] = ofAnyPair[kOutside] = static_cast<float>(std::min(4 * overlap * overlap, 1.0));
+  // These fade into the white matter without an edge.
+  ClassWeighting ofGreyAndWhite{};
+  ofGreyAndWhite[kThalamus] = ofGreyAndWhite[kPallidum] = 1;
+  return {guide.findings.Weighted(ofAnyPair), guide.findings.Weighted(ofGreyAndWhite)};
 }
 
-double Coarsest(const Scan& scan) {
-  return *std::max_element(scan.layout->spacing.begin(), scan.layout->spacing.end());
-}
-
-Cube AmbiguityOf(const Guide& guide, const PureTissues& tissues) {
-  ClassWeighting weights{};
-  weights[kDuraAndVessels] = weights[kLesion] = kAmbiguity;
-  const double impurity = tissues.OuterImpurity();
-  weights[kOuterCSF] = static_cast<float>(kOuterAmb * impurity * impurity);
-  weights[kOutside] = static_cast<float>(kOutsideAmbiguity + kOuterAmb * impurity * impurity);
-  return guide.findings.Weighted(weights);
-}
-
-Cube FaintnessOf(const Guide& guide) {
-  ClassWeighting weights{};
-  weights[kThalamus] = weights[kPallidum] = kFaint;
-  weights[kCaudate] = weights[kPutamen] = weights[kAccumbens] = kFaint2;
-  weights[kHippocampus] = weights[kAmygdala] = kFaint3;
-  return guide.findings.Weighted(weights);
-}
-Cube GreyOf(const Guide& guide) {
+Cube WeightedGrey(const Guide& guide) {
   ClassWeighting weights{};
   for (const std::size_t k : kGreyClasses) {
-    weights[k] = 1;
+    weights[k] = WeightOf(k);
   }
-  weights[kThalamus] = kThal;
-  weights[kPallidum] = kPal;
-  weights[kCaudate] = weights[kPutamen] = weights[kAccumbens] = kStri;
   return guide.findings.Weighted(weights);
 }
 
 class Weighing {
  public:
-  Weighing(const Scan& scan, const Guide& guide, const PureTissues& tissues, const Priors& priors)
+  Weighing(const Scan& scan, const Guide& guide, const PureTissues& tissues, const Priors& priors, double spread)
       : m_Scan(scan),
         m_Simd(scan.simd),
         m_Guide(guide),
         m_Priors(priors),
-        m_Fluid(FluidOf(guide)),
-        m_Ambiguity(AmbiguityOf(guide, tissues)),
-        m_Faintness(FaintnessOf(guide)),
-        m_Grey(GreyOf(guide)),
+        m_Fluid(guide.findings.Sum(kVentricles + ClassList{kOutside, kOuterCSF, kDuraAndVessels})),
+        m_Grey(WeightedGrey(guide)),
+        m_Ambiguities(AmbiguitiesOf(guide, spread / tissues.Contrast(kWhite))),
         m_Faces(scan, Neighbourhood::Order::Faces),
-        m_Misfit(scan, tissues,
-                 std::pow(std::max(kSpreadFactor * tissues.Spread(), kLeastSpread * tissues.Contrast(kWhite)), 2)),
-        m_Rule{kPairPower, kSkip * std::pow(static_cast<float>(Coarsest(scan)), kSkipPower), kBaseAmbiguity, kWidth},
-        m_Doubt(kDoubt),
-        m_Power(kChancePower) {}
+        m_Misfit(scan, tissues, spread * spread) {}
 
   void Run(double beta, Segmentation& result) {
     Fields first = m_Scan.MakeFields(kTissues);
-    result.fractions = m_Scan.MakeFields(kTissues);
-    result.probabilities = m_Scan.MakeFields(kTissues);
     m_Scan.Sweep([&](const Row& row, Scratch& scratch) {
       Correct(scratch.At(first, row), scratch.SeveralLines(kTissues), Expected(row, scratch), row, scratch);
     });
     m_Misfit.AddFurtherChannels(first);
+
+    result.fractions = m_Scan.MakeFields(kTissues);
+    result.probabilities = m_Scan.MakeFields(kTissues);
     const auto pull = static_cast<float>(beta) * kNeighbours;
-    for (int sweep = 0; sweep < kSweeps; ++sweep) {
-      if (sweep > 0) {
-        std::swap(first, result.fractions);
+    m_Scan.Sweep([&](const Row& row, Scratch& scratch) {
+      const Lines expected = Expected(row, scratch);
+      const Lines around = m_Faces.Means(first, *m_Scan.inside, row, scratch);
+      for (std::size_t k = 0; k < kTissues; ++k) {
+        const std::array<const float*, 2> lines{expected[k], around[k]};
+        m_Simd.Combine(expected[k], lines.data(), std::array{1.0F, pull}.data(), 2, pull * kDoubt, row.length);
       }
-      m_Scan.Sweep([&](const Row& row, Scratch& scratch) {
-        const Lines expected = Expected(row, scratch);
-        const Lines around = m_Faces.Means(first, *m_Scan.inside, row, scratch);
-        for (std::size_t k = 0; k < kTissues; ++k) {
-          m_Simd.AddScaled(expected[k], around[k], pull, row.length);
-          m_Simd.Affine(expected[k], expected[k], 1, pull * m_Doubt, row.length);
-        }
-        Correct(scratch.At(result.fractions, row), scratch.At(result.probabilities, row), expected, row, scratch);
-      });
-    }
+      Correct(scratch.At(result.fractions, row), scratch.At(result.probabilities, row), expected, row, scratch);
+    });
   }
 
  private:
@@ -129,16 +89,11 @@ class Weighing {
     const std::array<const Cube*, kTissues> cubes{&m_Fluid, &m_Grey, &m_Guide.white};
     for (std::size_t k = 0; k < kTissues; ++k) {
       chances[k] = m_Guide.Along(*cubes[k], row, scratch);
-      if (m_Power != 1) {
-        m_Simd.Log(chances[k], chances[k], 1e-6F, row.length);
-        m_Simd.Affine(chances[k], chances[k], m_Power, 0, row.length);
-        m_Simd.Exp(chances[k], chances[k], row.length);
-      }
-      m_Simd.Affine(chances[k], chances[k], 1, m_Doubt, row.length);
+      m_Simd.Affine(chances[k], chances[k], 1, kDoubt, row.length);
     }
     if (!m_Priors.Empty()) {
       for (std::size_t k = 0; k < kTissues; ++k) {
-        m_Simd.Log(chances[k], chances[k], m_Doubt, row.length);
+        m_Simd.Log(chances[k], chances[k], kDoubt, row.length);
       }
       m_Priors.AddTo(chances, row);
       m_Simd.Softmax(chances, chances, kTissues, m_Scan.Inside(row), nullptr, row.length);
@@ -146,9 +101,22 @@ class Weighing {
     return chances;
   }
 
+  std::array<const float*, 2> Ambiguities(const Row& row, Scratch& scratch) const {
+    float* ofAnyPair = m_Guide.Along(m_Ambiguities[0], row, scratch);
+    const float* inside = m_Scan.inside->Data();
+    const Faces faces(row);
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      if (const auto weight = static_cast<float>(kBorderAmbiguity * (m_Scan.layout->spacing[axis] - 1)); weight > 0) {
+        const std::array<const float*, 3> lines{ofAnyPair, inside + faces.before[axis], inside + faces.after[axis]};
+        m_Simd.Combine(ofAnyPair, lines.data(), std::array{1.0F, -weight, -weight}.data(), 3, 2 * weight, row.length);
+      }
+    }
+    return {ofAnyPair, m_Guide.Along(m_Ambiguities[1], row, scratch)};
+  }
+
   void Correct(Lines fractions, Lines probabilities, ConstLines expected, const Row& row, Scratch& scratch) const {
     m_Simd.WeighPairs(fractions, probabilities, expected, m_Misfit.Products(row, scratch),
-                      std::array<const float*, 2>{m_Guide.Along(m_Ambiguity, row, scratch), m_Guide.Along(m_Faintness, row, scratch)}.data(), m_Scan.Inside(row), m_Rule, row.length);
+                      Ambiguities(row, scratch).data(), m_Scan.Inside(row), row.length);
   }
 
   const Scan& m_Scan;
@@ -156,21 +124,18 @@ class Weighing {
   const Guide& m_Guide;
   const Priors& m_Priors;
   Cube m_Fluid;
-  Cube m_Ambiguity;
-  Cube m_Faintness;
   Cube m_Grey;
+  std::array<Cube, 2> m_Ambiguities;
   Neighbourhood m_Faces;
   Misfit m_Misfit;
-  PairRule m_Rule;
-  float m_Doubt;
-  float m_Power;
 };
 
 }  // namespace
 
 void Weigh(const Scan& scan, const Guide& guide, const PureTissues& tissues, const Priors& priors, double beta,
            Segmentation& result) {
-  Weighing(scan, guide, tissues, priors).Run(beta, result);
+  const double spread = std::max(kSpreadFactor * tissues.Spread(), kLeastSpread * tissues.Contrast(kWhite));
+  Weighing(scan, guide, tissues, priors, spread).Run(beta, result);
 }
 
 }  // namespace itk::tissueseg

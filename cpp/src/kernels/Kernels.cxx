@@ -326,9 +326,10 @@ void Bilateral(float* out, const float* value, const float* guide, ConstLines va
 
 const Kernels* KernelTable() {
   static constexpr Kernels kTable{
-      Combine, Match,  Fill, Copy,    Equal,  Affine,    AddScaled,   Multiply,      AddProduct, Divide,        Maximum,
-      Clamp,   Select, Exp,  Log,     Lookup, Stretch,   Mahalanobis, LogSumExp,     Softmax,    InverseShares, Median,
-      ArgMax,  Range,  Dot,  Moments, Window, Bilateral, WeighPairs, PhaseShares, MeasurePhases, Evolve,     Convolve};
+      Combine,   Match,      Fill,          Copy,          Equal,  Affine,  AddScaled, Multiply, AddProduct,
+      Divide,    Maximum,    Clamp,         Select,        Exp,    Log,     Lookup,    Stretch,  Mahalanobis,
+      LogSumExp, Softmax,    InverseShares, Median,        ArgMax, Range,   Dot,       Moments,  Window,
+      Bilateral, WeighPairs, PhaseShares,   MeasurePhases, Evolve, Convolve};
   return &kTable;
 }
 

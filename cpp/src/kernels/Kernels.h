@@ -25,15 +25,6 @@ struct Faces {
   std::array<std::size_t, 3> after;
 };
 
-/** The constants of Kernels::WeighPairs. */
-struct PairRule {
-  float power;
-  /** How much likelier or rarer a mixture of the first and the last tissue is than their chances suggest. */
-  float fluidBesideWhite;
-  float base;
-  float width;
-};
-
 /**
  * The voxel loops, over lines of `n` floats, compiled for each instruction set.
  *
@@ -104,10 +95,11 @@ struct Kernels {
 
   /**
    * The fractions of three tissues, and each one's chance of being the largest, 0 outside. `expected` is in proportion
-   * to the fractions beforehand. `products` are those of Misfit. The manual's page for auto gives the equations.
+   * to the fractions beforehand. `products` are those of Misfit. `ambiguity` has a line for every pair of tissues, and
+   * one for grey and white matter alone. The manual's page for auto gives the equations.
    */
   void (*WeighPairs)(Lines fractions, Lines probabilities, ConstLines expected, ConstLines products,
-                     ConstLines ambiguity, const float* inside, const PairRule& rule, Size n);
+                     ConstLines ambiguity, const float* inside, Size n);
 
   /** The share of each of the level set's phases, 0 outside. */
   void (*PhaseShares)(Lines out, const float* first, const float* second, const float* inside, Size n);

@@ -14,13 +14,13 @@ namespace itk::tissueseg::HWY_NAMESPACE {
 
 /** For a voxel that holds only tissue `a` and the next. Returns the log of how well that explains it. */
 HWY_INLINE Vector WeighPair(Vector& share, Vector& chanceOfMore, Size a, ConstLines expected, ConstLines products,
-                            Vector ambiguity, const PairRule& rule, Size x) {
+                            Vector ambiguity, Size x) {
   const Size b = (a + 1) % 3;
   const Vector one = All(1);
   const Vector first = hn::Max(Get(expected[a] + x), All(1e-6F));
   const Vector second = hn::Max(Get(expected[b] + x), All(1e-6F));
   const Vector before = hn::Div(second, hn::Add(first, second));
-  const Vector variance = hn::Mul(All(rule.width), hn::Max(hn::Mul(before, hn::Sub(one, before)), All(1e-6F)));
+  const Vector variance = hn::Max(hn::Mul(before, hn::Sub(one, before)), All(1e-6F));
 
   // At a share t of the second tissue, the squared misfit is misfit - 2 t lead + t^2 clarity.
   const Vector misfit = Get(products[a] + x);
@@ -31,7 +31,7 @@ HWY_INLINE Vector WeighPair(Vector& share, Vector& chanceOfMore, Size a, ConstLi
   const Vector after = hn::Div(hn::MulAdd(variance, lead, hn::Mul(before, noise)), total);
   share = Within(after, All(0), one);
 
-  // A smooth step that is within 0.02 of the normal distribution function.
+  // A smooth step that is within 0.03 of the normal distribution function.
   const Vector deviation = hn::Sqrt(hn::Div(hn::Mul(variance, noise), total));
   const Vector z = Within(hn::Div(hn::Sub(after, All(0.5F)), hn::Mul(deviation, All(2))), All(-1), one);
   chanceOfMore = hn::MulAdd(z, hn::NegMulAdd(hn::Mul(z, z), All(0.25F), All(0.75F)), All(0.5F));
@@ -39,8 +39,8 @@ HWY_INLINE Vector WeighPair(Vector& share, Vector& chanceOfMore, Size a, ConstLi
   const Vector moved = hn::Sub(share, before);
   const Vector left = hn::MulAdd(share, hn::MulSub(share, clarity, hn::Add(lead, lead)), misfit);
   const Vector cost = hn::Add(hn::Div(hn::Mul(moved, moved), variance), hn::Div(left, noise));
-  return hn::NegMulAdd(hn::Add(cost, hn::Log(Floats(), total)), All(0.5F),
-                       hn::Mul(All(rule.power), hn::Log(Floats(), hn::Mul(first, second))));
+  const Vector chance = hn::Div(hn::Mul(first, second), hn::Sqrt(total));
+  return hn::NegMulAdd(cost, All(0.5F), hn::Log(Floats(), chance));
 }
 
 /** Writes each tissue's part of the three pairs, given the second tissue's part of each. */
@@ -54,19 +54,20 @@ HWY_INLINE void PutParts(Lines out, Size x, Vector w0, Vector w1, Vector w2, Vec
 }
 
 inline void WeighPairs(Lines fractions, Lines probabilities, ConstLines expected, ConstLines products,
-                       ConstLines ambiguity, const float* inside, const PairRule& rule, Size n) {
-  const Vector logSkip = hn::Log(Floats(), All(rule.fluidBesideWhite));
+                       ConstLines ambiguity, const float* inside, Size n) {
+  // Grey matter mostly lies between the other two, so they mix less often than their chances suggest.
+  const Vector logSkip = hn::Log(Floats(), All(0.3F));
   for (Size x = 0; x < n; x += Step()) {
-    const Vector doubt = hn::Add(Get(ambiguity[0] + x), All(rule.base));
+    const Vector doubt = Get(ambiguity[0] + x);
     Vector t0 = All(0);
     Vector t1 = t0;
     Vector t2 = t0;
     Vector p0 = t0;
     Vector p1 = t0;
     Vector p2 = t0;
-    const Vector s0 = WeighPair(t0, p0, 0, expected, products, doubt, rule, x);
-    const Vector s1 = WeighPair(t1, p1, 1, expected, products, hn::Add(doubt, Get(ambiguity[1] + x)), rule, x);
-    const Vector s2 = hn::Add(WeighPair(t2, p2, 2, expected, products, doubt, rule, x), logSkip);
+    const Vector s0 = WeighPair(t0, p0, 0, expected, products, doubt, x);
+    const Vector s1 = WeighPair(t1, p1, 1, expected, products, hn::Add(doubt, Get(ambiguity[1] + x)), x);
+    const Vector s2 = hn::Add(WeighPair(t2, p2, 2, expected, products, doubt, x), logSkip);
     const Vector peak = hn::Max(hn::Max(s0, s1), s2);
     const Vector e0 = Decay(hn::Sub(s0, peak));
     const Vector e1 = Decay(hn::Sub(s1, peak));

@@ -23,6 +23,9 @@ constexpr double kFieldShrinkage = 0.005;
 /** The network's share of the progress. */
 constexpr float kAnatomyStage = 0.4F;
 
+/** As a share of the signal. On an old brain's FLAIR, either of grey and white matter can be the brighter. */
+constexpr double kEquallyBright = 0.07;
+
 /** Returns the noise that it measured, in image units. */
 Table RemoveNoise(Scan& scan, double factor) {
   Table noise{{scan.ChannelCount()}, {}};
@@ -44,10 +47,11 @@ std::vector<std::size_t> RanksByAnatomy(Scan& scan, const std::vector<double>& l
   const auto isBrighter = [](const std::vector<std::size_t>& order, Tissue a, Tissue b) { return order[a] > order[b]; };
   const bool fluidDiffers = scan.problem.contrast != TissueContrast::PD &&
                             isBrighter(ranks, kCSF, kWhite) != isBrighter(stated, kCSF, kWhite);
-  if (fluidDiffers || isBrighter(ranks, kGrey, kWhite) != isBrighter(stated, kGrey, kWhite)) {
-    scan.warnings.push_back(Sentence("the tissues' order of brightness is not that of an adult's ",
-                                     scan.problem.contrast,
-                                     ", so they were named by anatomy; check the contrast, unless this is an infant"));
+  const bool haveAnOrder = std::abs(levels[kGrey] - levels[kWhite]) > kEquallyBright * std::abs(levels[kWhite]);
+  if (fluidDiffers || (haveAnOrder && isBrighter(ranks, kGrey, kWhite) != isBrighter(stated, kGrey, kWhite))) {
+    scan.warnings.push_back(Sentence(
+        "the tissues' order of brightness is not that of an adult's ", scan.problem.contrast,
+        ", so they were named by anatomy; check the contrast, or the age, as infants under a year are not supported"));
   }
   return ranks;
 }

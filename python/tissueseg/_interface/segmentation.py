@@ -161,7 +161,7 @@ class Segmentation:
         require_choice("space", space, [name for name, each in self._result.placed.items() if each.by != "failed"])
         standard, forward = self._result.standard, self._result.placed[space].transform or sitk.Euler3DTransform()
         if inverse and standard and space == standard.name:
-            return sitk.CompositeTransform(standard.inverse)
+            return standard.inverse()
         return forward.GetInverse() if inverse else sitk.Transform(forward).Downcast()
 
     @cached_property

@@ -56,7 +56,7 @@ def _other_spaces(result: Result) -> dict[str, Content]:
         contents[f"from-{own}_to-{standard.name}_mode-image_xfm.h5"] = partial(
             transform_bytes, carried.alignment.transform
         )
-        contents[f"from-{standard.name}_to-{own}_mode-image_xfm.h5"] = partial(transform_bytes, standard.inverse)
+        contents[f"from-{standard.name}_to-{own}_mode-image_xfm.h5"] = lambda: transform_bytes(standard.inverse())
     return contents | {
         f"desc-{name}_volumes.tsv": table_bytes(rows, "\t") for name, rows in result.label_volumes.items()
     }
@@ -126,7 +126,6 @@ def save(
     contents = {
         labels: image_content([result.outcome.labels], 0, result.space),
         table: label_table(result.outcome.names),
-        directory / f"{stem}_volumes.tsv": volume_table(result),
     }
     contents |= {directory / f"{stem}_{end}": each for end, each in map_contents(result, all_maps=all_maps).items()}
     if five_tissue:
@@ -134,6 +133,7 @@ def save(
         contents[directory / f"{stem}_5tt.nii.gz"] = lambda: nifti_bytes(five_tissue_types(result), result.space)
     if report:
         contents[directory / f"{stem}_report.html"] = report_content(result, stem)
+    contents[directory / f"{stem}_volumes.tsv"] = volume_table(result)
     description = describe_result(result, [path.name for path in contents])
     contents[sidecar] = json_bytes(description)
     return write_files(contents, result.files, overwrite=overwrite, threads=threads, obsolete=earlier_outputs(sidecar))

@@ -15,15 +15,16 @@ from tissueseg._pipeline.result import Alignment, Resampled, Result, Standard
 from tissueseg._pipeline.template import Template
 from tissueseg._steps.anatomy import Anatomy
 from tissueseg._steps.spaces.resample import box_around, part_of
-from tissueseg._steps.spaces.standard import Warper, picture_of, warp_to
+from tissueseg._steps.spaces.standard import match_of, picture_of, warp_to
 
 #: A scan's outer CSF can reach this far beyond a stripped template.
 _MARGIN_MM = 10
 
 
 def in_standard_space(result: Result, template: Template, anatomy: Anatomy | None, threads: int) -> Result:
+    picture = picture_of(result.outcome, result.space, anatomy, threads)
     try:
-        warp = warp_to(template.picture, picture_of(result.outcome, result.space, anatomy, threads), threads)
+        warp = warp_to(template.picture, picture, threads)
     except RuntimeError:
         raise InputError(
             f"{result.sources[0]} could not be registered to the template; check its orientation and voxel size"
@@ -38,25 +39,28 @@ def in_standard_space(result: Result, template: Template, anatomy: Anatomy | Non
         return values
 
     def on_template(volumes: Sequence[Array]) -> list[Array]:
-        return list(map(whole, warper.warped([each[own_box] for each in volumes], part_of(result.space, own_box))))
+        """With the Jacobian after them."""
+        parts, grid = [each[own_box] for each in volumes], part_of(space, box)
+        warped, determinants = warp.applied(parts, part_of(result.space, own_box), grid)
+        return [whole(each) for each in (*warped, determinants)]
 
-    warper = Warper(warp, part_of(space, box), threads)
-    shares, jacobian = on_template(result.outcome.maps.shares), whole(warper.jacobian())
+    *shares, jacobian = on_template(result.outcome.maps.shares)
     standard = Standard(
         template.name,
         warp.inverse,
         modulated=Deferred(len(shares), lambda k: shares[k] * jacobian),
         pictures=Deferred(2, lambda k: template.labels if k else on_template([result.first_channel])[0]),
     )
+    match = match_of(warp, template.picture, picture)
     source = template.volume.source if result.parameters["template"] else template.name
-    alignment = Alignment("nonlinear", warp.transform, {"match": warp.match}, source)
+    alignment = Alignment("nonlinear", warp.transform(), {"match": match}, source)
     kind = replace(space, kind=result.space.kind, transposed=result.space.transposed)
     result = replace(
         result, standard=standard, resampled={**result.resampled, template.name: Resampled(kind, shares, alignment)}
     )
-    if warp.match >= POOR_TEMPLATE_MATCH:
+    if match >= POOR_TEMPLATE_MATCH:
         return result
     return result.with_warnings(
-        f"the brain registered poorly to the template, with a match of {warp.match:.2f}; look at it in the report "
+        f"the brain registered poorly to the template, with a match of {match:.2f}; look at it in the report "
         "before you use the maps in standard space"
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -62,8 +62,8 @@ class Standard:
     """What standard space has beyond its entry in Result.resampled."""
 
     name: str
-    #: From the scan's points to the template's.
-    inverse: Any
+    #: Computes the SimpleITK transform from the scan's points to the template's.
+    inverse: Callable[[], Any]
     modulated: Sequence[Array]
     #: For pictures, on the template's grid: the first channel, and the template's own tissue labels.
     pictures: Sequence[Array]

@@ -17,7 +17,9 @@ _PLAUSIBLE_SHARES = {"CSF": (0.005, 0.45), "GM": (0.25, 0.75), "WM": (0.15, 0.55
 _COLLAPSED_SHARE = 0.002
 #: A smaller region is a part of a brain, whose shares can be anything.
 _SMALLEST_BRAIN_ML = 300
-_MANY_LESIONS_ML = 20
+_MANY_LESIONS_ML = 15
+#: Most good T1 scans score from 0.8 up.
+_POOR_SCORE = 0.77
 (_LESIONS,) = (each.label for each in STRUCTURES if each.region == "wm_lesions")
 
 
@@ -25,6 +27,8 @@ def _collapses(outcome: Outcome, shares: list[float]) -> Iterator[str]:
     for name, share in zip(outcome.names, shares, strict=True):
         if share < _COLLAPSED_SHARE:
             yield f"{name} collapsed to {share:.2%} of the brain; check the mask, or try fewer classes"
+    if outcome.structure_sizes:  # anatomy tells the tissues apart
+        return
     means = outcome.model.means / outcome.model.intensity_scale
     for (a, first), (b, second) in itertools.combinations(zip(outcome.names, means, strict=True), 2):
         if np.abs(first - second).max() < 0.02:
@@ -38,7 +42,8 @@ def lesion_warnings(outcome: Outcome, contrasts: Sequence[str], space: Space) ->
         return [
             "the FLAIR lacks that contrast's dark CSF and bright cortex, so it measured no lesions; check the channel"
         ]
-    if outcome.structure_sizes[_LESIONS] * space.voxel_ml < _MANY_LESIONS_ML:
+    disturbed = "t1" in contrasts and outcome.quality is not None and outcome.quality.score < _POOR_SCORE
+    if not disturbed or outcome.structure_sizes[_LESIONS] * space.voxel_ml < _MANY_LESIONS_ML:
         return []
     return [
         "the white matter has many lesions, and some will count as grey matter; add a FLAIR as a further channel, "

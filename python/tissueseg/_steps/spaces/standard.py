@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import functools
-import itertools
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,11 +9,13 @@ import SimpleITK as sitk
 
 from tissueseg._base.structures import LABEL_COUNT, STRUCTURES
 from tissueseg._images.volume import FLIP_LPS, Array, Space
+from tissueseg._methods.native import core
 from tissueseg._methods.outcome import Outcome
 from tissueseg._steps.anatomy import Anatomy
 from tissueseg._steps.before.grids import world_image
 from tissueseg._steps.spaces.landmarks import fit_landmarks
 from tissueseg._steps.spaces.resample import averaged_onto, box_around, coarsened, part_of, resampled
+from tissueseg._steps.spaces.warp import Warp
 
 #: The brightness of CSF, GM and WM in the picture that is registered.
 _TISSUE_LEVELS = (0.1, 0.55, 1.0)
@@ -24,7 +23,7 @@ _TISSUE_LEVELS = (0.1, 0.55, 1.0)
 _STRUCTURE_OFFSETS = {"Amygdala": -0.15, "Pallidum": 0.15, "Accumbens": -0.15}
 _CELL_MM, _MARGIN_MM = 2.0, 10.0
 #: The size of the cells in mm, and the demons' iterations on them.
-_DEMONS = ((8, 30), (4, 30), (2, 20))
+_DEMONS = ((8, 30), (4, 30), (2, 12))
 #: In cells.
 _FIELD_SMOOTHING = 0.9
 #: No cell may shrink below this share of its volume. It keeps the field far from folding, and invertible.
@@ -38,18 +37,6 @@ class Picture:
     image: sitk.Image
     grid: Space
     anatomy: Anatomy | None
-
-
-@dataclass(frozen=True)
-class Warp:
-    #: A point of the template is shifted by the field, and then mapped to the scan by the affine transform.
-    field: sitk.Image
-    affine: sitk.AffineTransform
-    #: The two together, which resample the scan onto the template.
-    transform: sitk.Transform
-    inverse: sitk.Transform
-    #: From 0 to 1: the correlation of the two pictures within the template's brain.
-    match: float
 
 
 def picture_of(outcome: Outcome, space: Space, anatomy: Anatomy | None, threads: int) -> Picture:
@@ -111,83 +98,28 @@ def _demons(fixed: sitk.Image, moving: sitk.Image, threads: int) -> sitk.Image:
     return field
 
 
-def _determinant(rows: Sequence[Sequence[Array]]) -> Array:
-    (a, b, c), (d, e, f), (g, h, i) = rows
-    return a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g)
-
-
-def _least_determinants(shifts: Array) -> Array:
-    """At each of the field's points, but the outermost: the least in the eight cells around it."""
-    inner = shifts[1:-1, 1:-1, 1:-1]
-    edges = []
-    for axis in range(3):
-        ends = (
-            tuple(end if each == 2 - axis else slice(1, -1) for each in range(3)) for end in (np.s_[:-2], np.s_[2:])
-        )
-        before, after = (shifts[end] for end in ends)
-        steps = ((inner - before) / _CELL_MM, (after - inner) / _CELL_MM)
-        edges.append([[step[..., part] + (part == axis) for part in range(3)] for step in steps])
-    return functools.reduce(np.minimum, map(_determinant, itertools.product(*edges)))
-
-
-def _unfolded(field: sitk.Image) -> sitk.Image:
-    """Smoothed around any place where it comes near to folding."""
+def _unfolded(field: sitk.Image, threads: int) -> Array:
+    """The shifts, smoothed around any place where they come near to folding."""
     from scipy import ndimage
 
     shifts = sitk.GetArrayFromImage(field).astype(np.float32)
-    tight = np.pad(_least_determinants(shifts) < _LEAST_JACOBIAN, 1)
+    tight = core.least_determinants(shifts / _CELL_MM, threads) < _LEAST_JACOBIAN
     for box in ndimage.find_objects(ndimage.label(ndimage.maximum_filter(tight, 9))[0]):
         part = shifts[box]
-        while (near := np.pad(_least_determinants(part) < _LEAST_JACOBIAN, 1)).any():
+        while (near := core.least_determinants(part / _CELL_MM, 1) < _LEAST_JACOBIAN).any():
             weight = ndimage.maximum_filter(near, 3)[..., None]
             part += weight * (ndimage.uniform_filter(part, (3, 3, 3, 1)) - part) / 2
-    smoothed = sitk.GetImageFromArray(shifts.astype(np.float64), isVector=True)
-    smoothed.CopyInformation(field)
-    return smoothed
-
-
-def _inverted(field: sitk.Image, threads: int) -> sitk.Image:
-    inverter = sitk.InvertDisplacementFieldImageFilter()
-    inverter.SetNumberOfThreads(threads)
-    inverter.SetMaximumNumberOfIterations(8)
-    inverter.EnforceBoundaryConditionOff()
-    return inverter.Execute(field)
+    return shifts
 
 
 def warp_to(template: Picture, scan: Picture, threads: int) -> Warp:
     affine = _affine(template, scan)
-    field = _unfolded(_demons(template.image, resampled(scan.image, template.grid, affine, threads), threads))
-    backward = sitk.DisplacementFieldTransform(_inverted(field, threads))
-    transform = sitk.CompositeTransform([affine, sitk.DisplacementFieldTransform(sitk.Image(field))])
+    field = _demons(template.image, resampled(scan.image, template.grid, affine, threads), threads)
+    return Warp(_unfolded(field, threads), template.grid, affine, threads)
+
+
+def match_of(warp: Warp, template: Picture, scan: Picture) -> float:
+    """From 0 to 1: the correlation of the two pictures within the template's brain."""
     fixed = sitk.GetArrayFromImage(template.image)
-    warped = sitk.GetArrayFromImage(resampled(scan.image, template.grid, transform, threads))
-    match = np.nan_to_num(np.corrcoef(fixed[fixed > 0], warped[fixed > 0])[0, 1])
-    return Warp(field, affine, transform, sitk.CompositeTransform([backward, affine.GetInverse()]), float(match))
-
-
-class Warper:
-    """Resamples as the warp's transform does, but several times faster, as it interpolates the field only once."""
-
-    def __init__(self, warp: Warp, grid: Space, threads: int) -> None:
-        self._affine, self._grid, self._threads = warp.affine, grid, threads
-        parts = (sitk.VectorIndexSelectionCast(warp.field, axis, sitk.sitkFloat32) for axis in range(3))
-        self._shifts = [resampled(part, grid, None, threads) for part in parts]
-
-    def warped(self, volumes: Sequence[Array], space: Space) -> list[Array]:
-        back = np.eye(4)
-        back[:3, :3] = np.reshape(self._affine.GetInverse().GetMatrix(), (3, 3))
-        back[:3, 3] = self._affine.GetInverse().TransformPoint((0.0, 0.0, 0.0))
-        field = sitk.Cast(sitk.Compose(self._shifts), sitk.sitkVectorFloat64)
-        warper = sitk.WarpImageFilter()
-        warper.SetNumberOfThreads(self._threads)
-        warper.SetOutputParameteresFromImage(field)
-        moved = (world_image(data, FLIP_LPS @ back @ FLIP_LPS @ space.affine) for data in volumes)
-        return [sitk.GetArrayFromImage(warper.Execute(image, field)) for image in moved]
-
-    def jacobian(self) -> Array:
-        """The determinant of the whole transform. ITK's filter for it would ignore the grid's direction."""
-        axes = (FLIP_LPS @ self._grid.affine)[:3, :3].astype(np.float32)
-        shifts = [sitk.GetArrayViewFromImage(each) for each in self._shifts]
-        rows = [[np.gradient(shifts[i], axis=2 - j) + axes[i, j] for j in range(3)] for i in range(3)]
-        scale = np.linalg.det(np.reshape(self._affine.GetMatrix(), (3, 3))) / np.linalg.det(axes)
-        return (_determinant(rows) * np.float32(scale)).clip(0)
+    (warped,), _ = warp.applied([sitk.GetArrayFromImage(scan.image)], scan.grid, template.grid)
+    return float(np.corrcoef(fixed[fixed > 0], warped[fixed > 0])[0, 1]) if warped.any() else 0.0

@@ -1,0 +1,59 @@
+#include "Images.h"
+#include "Task.h"
+#include "warping/Warp.h"
+
+namespace itk::tissueseg::python {
+
+namespace {
+
+std::array<std::size_t, 3> SizeOf(const Array<float>& array) {
+  return {static_cast<std::size_t>(array.shape(2)), static_cast<std::size_t>(array.shape(1)),
+          static_cast<std::size_t>(array.shape(0))};
+}
+
+Block<const Triple> ShiftsOf(const Array<float>& field) {
+  if (field.ndim() != 4 || field.shape(3) != 3) {
+    throw InputError("the field does not have the axes z, y, x and three parts");
+  }
+  return {reinterpret_cast<const Triple*>(field.data()), SizeOf(field)};
+}
+
+py::tuple Warped(const std::vector<Array<float>>& volumes, const Array<float>& field, const IndexMap& toScan,
+                 const IndexMap& toField, const std::array<py::ssize_t, 3>& shape, unsigned int threads) {
+  std::vector<Block<const float>> sources;
+  std::vector<Array<float>> warped;
+  std::vector<float*> targets;
+  for (const Array<float>& volume : volumes) {
+    sources.push_back({volume.data(), SizeOf(volume)});
+    targets.push_back(warped.emplace_back(shape).mutable_data());
+    if (sources.back().size != sources.front().size) {
+      throw InputError("the volumes differ in size");
+    }
+  }
+  if (volumes.empty()) {
+    throw InputError("there is no volume to warp");
+  }
+  Array<float> determinants(shape);
+  const Block<float> grid{determinants.mutable_data(), SizeOf(determinants)};
+  const Warp warp{toScan, toField, ShiftsOf(field)};
+  Task::Run(threads, py::none(), [&](Execution& execution) { ApplyWarp(warp, sources, targets, grid, execution); });
+  return py::make_tuple(warped, determinants);
+}
+
+Array<float> LeastDeterminantsOf(const Array<float>& field, unsigned int threads) {
+  const Block<const Triple> shifts = ShiftsOf(field);
+  Array<float> least(std::vector<py::ssize_t>(field.shape(), field.shape() + 3));
+  Task::Run(threads, py::none(),
+            [&, out = least.mutable_data()](Execution& execution) { LeastDeterminants(shifts, out, execution); });
+  return least;
+}
+
+}  // namespace
+
+void RegisterWarping(py::module_& module) {
+  module.def("warp", &Warped, py::arg("volumes"), py::arg("field"), py::arg("to_scan"), py::arg("to_field"),
+             py::arg("shape"), py::arg("threads"));
+  module.def("least_determinants", &LeastDeterminantsOf, py::arg("field"), py::arg("threads"));
+}
+
+}  // namespace itk::tissueseg::python

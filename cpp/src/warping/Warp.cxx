@@ -1,0 +1,129 @@
+#include "warping/Warp.h"
+
+#include <algorithm>
+
+namespace itk::tissueseg {
+
+namespace {
+
+using Index = std::array<std::size_t, 3>;
+
+/** The two voxels around a point, along one axis. */
+struct Between {
+  /** A block reaches half a voxel beyond its outermost centres. */
+  Between(float point, std::size_t size, std::size_t stride) {
+    const auto last = static_cast<float>(static_cast<int>(size) - 1);
+    const float within = std::min(std::max(point, 0.0F), last);
+    const auto lower = static_cast<int>(within);
+    isInside = point >= -0.5F && point < last + 0.5F;
+    offset = stride * static_cast<std::size_t>(lower);
+    step = within < last ? stride : 0;
+    share = within - static_cast<float>(lower);
+  }
+
+  bool isInside;
+  std::size_t offset;
+  std::size_t step;
+  float share;
+};
+
+/** Calls visit(offset, weight) for the eight voxels around a point, if it lies in the block. */
+template <typename TVisitor>
+void ForEachCorner(const Triple& point, const Index& size, const TVisitor& visit) {
+  const Between x(point[0], size[0], 1);
+  const Between y(point[1], size[1], size[0]);
+  const Between z(point[2], size[2], size[0] * size[1]);
+  if (!x.isInside || !y.isInside || !z.isInside) {
+    return;
+  }
+  for (std::size_t line = 0; line < 4; ++line) {
+    const std::size_t first = x.offset + y.offset + z.offset + line % 2 * y.step + line / 2 * z.step;
+    const float weight = (line % 2 == 0 ? 1 - y.share : y.share) * (line / 2 == 0 ? 1 - z.share : z.share);
+    visit(first, weight * (1 - x.share));
+    visit(first + x.step, weight * x.share);
+  }
+}
+
+Triple Mapped(const IndexMap& map, const Index& voxel) {
+  const auto along = [&voxel](const std::array<float, 4>& row) {
+    const auto part = [&](std::size_t axis) { return row[axis] * static_cast<float>(static_cast<int>(voxel[axis])); };
+    return part(0) + part(1) + part(2) + row[3];
+  };
+  return {along(map[0]), along(map[1]), along(map[2])};
+}
+
+float TripleProduct(const Triple& a, const Triple& b, const Triple& c) {
+  return a[0] * (b[1] * c[2] - b[2] * c[1]) - a[1] * (b[0] * c[2] - b[2] * c[0]) + a[2] * (b[0] * c[1] - b[1] * c[0]);
+}
+
+Triple Slope(const Triple& from, const Triple& to, float perStep) {
+  return {(to[0] - from[0]) * perStep, (to[1] - from[1]) * perStep, (to[2] - from[2]) * perStep};
+}
+
+/** Calls visit(voxel, offset) on all threads. */
+template <typename TVisitor>
+void ForEachIndex(const Index& size, Execution& execution, const TVisitor& visit) {
+  execution.ForEach(size[2], [&](std::size_t z) {
+    for (std::size_t y = 0, offset = z * size[0] * size[1]; y < size[1]; ++y) {
+      for (std::size_t x = 0; x < size[0]; ++x) {
+        visit(Index{x, y, z}, offset++);
+      }
+    }
+  });
+}
+
+}  // namespace
+
+void ApplyWarp(const Warp& warp, const std::vector<Block<const float>>& volumes, const std::vector<float*>& warped,
+               const Block<float>& determinants, Execution& execution) {
+  const Index& size = determinants.size;
+  std::vector<Triple> places(size[0] * size[1] * size[2]);
+  ForEachIndex(size, execution, [&](const Index& voxel, std::size_t offset) {
+    Triple place = Mapped(warp.toScan, voxel);
+    ForEachCorner(Mapped(warp.toField, voxel), warp.field.size, [&](std::size_t cell, float weight) {
+      const Triple& shift = warp.field.values[cell];
+      place = {place[0] + weight * shift[0], place[1] + weight * shift[1], place[2] + weight * shift[2]};
+    });
+    places[offset] = place;
+  });
+  for (std::size_t k = 0; k < volumes.size(); ++k) {
+    ForEachIndex(size, execution, [&, volume = volumes[k], out = warped[k]](const Index&, std::size_t offset) {
+      float value = 0;
+      ForEachCorner(places[offset], volume.size,
+                    [&](std::size_t at, float weight) { value += weight * volume.values[at]; });
+      out[offset] = value;
+    });
+  }
+  const Index strides{1, size[0], size[0] * size[1]};
+  ForEachIndex(size, execution, [&](const Index& voxel, std::size_t offset) {
+    const auto along = [&](std::size_t axis) {
+      const std::size_t back = voxel[axis] > 0 ? strides[axis] : 0;
+      const std::size_t forth = voxel[axis] + 1 < size[axis] ? strides[axis] : 0;
+      return Slope(places[offset - back], places[offset + forth], back == forth ? 0.5F : 1);
+    };
+    determinants.values[offset] = TripleProduct(along(0), along(1), along(2));
+  });
+}
+
+void LeastDeterminants(const Block<const Triple>& field, float* least, Execution& execution) {
+  const Index strides{1, field.size[0], field.size[0] * field.size[1]};
+  ForEachIndex(field.size, execution, [&](const Index& point, std::size_t offset) {
+    least[offset] = 1;
+    std::array<std::array<Triple, 2>, 3> edges{};
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      if (point[axis] == 0 || point[axis] + 1 == field.size[axis]) {
+        return;
+      }
+      edges[axis] = {Slope(field.values[offset - strides[axis]], field.values[offset], 1),
+                     Slope(field.values[offset], field.values[offset + strides[axis]], 1)};
+      ++edges[axis][0][axis];
+      ++edges[axis][1][axis];
+    }
+    for (std::size_t cell = 0; cell < 8; ++cell) {
+      least[offset] =
+          std::min(least[offset], TripleProduct(edges[0][cell % 2], edges[1][cell / 2 % 2], edges[2][cell / 4]));
+    }
+  });
+}
+
+}  // namespace itk::tissueseg

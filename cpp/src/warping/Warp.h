@@ -1,0 +1,43 @@
+#ifndef tissueseg_Warp_h
+#define tissueseg_Warp_h
+
+#include <array>
+#include <cstddef>
+#include <vector>
+
+#include "tissueseg/Execution.h"
+
+namespace itk::tissueseg {
+
+using Triple = std::array<float, 3>;
+/** The top three rows of a matrix that acts on indices x, y, z, 1. */
+using IndexMap = std::array<std::array<float, 4>, 3>;
+
+/** Dense values, with x running fastest. */
+template <typename TValue>
+struct Block {
+  TValue* values;
+  std::array<std::size_t, 3> size;
+};
+
+/** Where each voxel of a grid lies in a scan: at an affine map of its index, plus a shift from a coarser field. */
+struct Warp {
+  IndexMap toScan;
+  IndexMap toField;
+  /** In the scan's voxels. Beyond the field there is no shift. */
+  Block<const Triple> field;
+};
+
+/**
+ * Interpolates the scan's volumes linearly, as ITK's resampler does, and writes the determinant of the whole map from
+ * voxels to voxels. The resampler would transform every point anew for each volume, and take several times as long.
+ */
+void ApplyWarp(const Warp& warp, const std::vector<Block<const float>>& volumes, const std::vector<float*>& warped,
+               const Block<float>& determinants, Execution& execution);
+
+/** At each point of a field of shifts in its own cells: the least determinant in the eight cells around it. */
+void LeastDeterminants(const Block<const Triple>& field, float* least, Execution& execution);
+
+}  // namespace itk::tissueseg
+
+#endif
