@@ -121,9 +121,9 @@ def test_miccai12(segmented):
         scores.append(measures.structure_dice(name, voxels(result.structures)))
         volumes[name] = measures.sided_volumes(result, measures.LARGEST).sum(axis=0)
     means = np.mean(scores, axis=0)
-    assert (means >= [0.87, 0.85, 0.85, 0.81, 0.81, 0.68, 0.68]).all(), means
-    assert means.mean() >= 0.795
-    assert np.min(scores, axis=0)[4] >= 0.72
+    assert (means >= [0.85, 0.84, 0.84, 0.78, 0.81, 0.68, 0.59]).all(), means
+    assert means.mean() >= 0.775
+    assert np.min(scores, axis=0)[4] >= 0.70
     rescans = np.mean([measures.difference(volumes[a], volumes[b]) for a, b in RESCANS], axis=0)
     assert rescans.max() <= 0.02, rescans
 

@@ -139,7 +139,7 @@ class Segmentation:
     def modulated(self) -> Mapping[str, ResultImage] | None:
         """In standard space, each tissue's share times the Jacobian, so that it keeps its volume. Otherwise None."""
         standard = self._result.standard
-        return standard and self._by_class(standard.modulated, self._result.resampled[standard.name].space)
+        return self._by_class(standard.modulated, self._result.resampled[standard.name].space) if standard else None
 
     def transform(self, space: str, *, inverse: bool = False) -> Any:
         """The SimpleITK transform that resamples the scan onto another image's grid.

@@ -9,7 +9,7 @@ import numpy as np
 
 from tissueseg._base.errors import InputError
 from tissueseg._base.tissues import TISSUES
-from tissueseg._images.volume import Volume, whole_numbers
+from tissueseg._images.volume import Array, Volume, whole_numbers
 from tissueseg._methods.fit import Observer, Problem, fit
 from tissueseg._methods.outcome import Deferred, Outcome
 from tissueseg._methods.parameters import ATLAS, INITIAL_LEVEL_SETS, PRIORS, SEEDS, Parameter
@@ -77,14 +77,14 @@ def _relabelled(request: Request, scan: Scan, outcome: Outcome) -> Outcome:
 
 def _without_filled_gaps(outcome: Outcome, inputs: Inputs) -> Outcome:
     """The values that stood in for a channel where it does not reach must not pass for its own."""
-    gaps, corrected = (
-        [None, *(each.gaps for each in inputs.alignments if each.values is not None)],
-        outcome.maps.corrected,
-    )
-    blanked = Deferred(
-        len(corrected), lambda c: corrected[c] if gaps[c] is None else np.where(gaps[c], 0, corrected[c])
-    )
-    return replace(outcome, maps=replace(outcome.maps, corrected=blanked))
+    gaps = [None, *(each.gaps for each in inputs.alignments if each.values is not None)]
+    corrected = outcome.maps.corrected
+
+    def blanked(channel: int) -> Array:
+        gap = gaps[channel]
+        return corrected[channel] if gap is None else np.where(gap, 0, corrected[channel])
+
+    return replace(outcome, maps=replace(outcome.maps, corrected=Deferred(len(corrected), blanked)))
 
 
 def fit_brain(request: Request, inputs: Inputs, brain: Brain, threads: int, observer: Observer | None) -> Fitted:

@@ -128,10 +128,14 @@ def _placed(
             f"{volume.name} seems to lie in a template; add --standard-space (standard_space=True), or state "
             "--measure-space scan (measure_space=)"
         )
-    brains = {"scan": (scan.mask, scan.space)} | (
-        {"standard": (template.labels > 0, template.volume.space)} if template else {}
-    )
-    shares = {name: _share_within(*brain, volume, threads) for name, brain in brains.items() if stated in (None, name)}
+    brains = {"scan": (scan.mask, scan.space)}
+    if template is not None:
+        brains["standard"] = (template.labels > 0, template.volume.space)
+    shares = {
+        name: _share_within(brain, grid, volume, threads)
+        for name, (brain, grid) in brains.items()
+        if stated in (None, name)
+    }
     space = max(shares, key=shares.__getitem__)
     if shares[space] == 0:
         brain_name = first.name if space == "scan" else "the template"

@@ -82,7 +82,7 @@ class Export:
 
     def _in_file(self, path: Path) -> Iterator[DicomFile]:
         if not names.is_zip(path):
-            yield from self._if_dicom(str(path), path, partial(path.open, "rb"), None)
+            yield from self._if_dicom(str(path), path, lambda: path.open("rb"), None)
             return
         archive = self._archives.enter_context(zipfile.ZipFile(path))
         for member in sorted(archive.infolist(), key=lambda member: member.filename):

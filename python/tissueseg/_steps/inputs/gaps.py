@@ -24,7 +24,7 @@ def filled_from_first(channel: Volume, first: Volume, brain: Array, *, blank_too
     if blank_too:
         missing |= channel.data == constant_background(channel.data)
     gaps = brain & missing
-    share = np.count_nonzero(gaps) / max(np.count_nonzero(brain), 1)
+    share = int(np.count_nonzero(gaps)) / max(int(np.count_nonzero(brain)), 1)
     if share == 0:
         return channel, None
     if share > 1 - _LEAST_COVER:
@@ -34,8 +34,8 @@ def filled_from_first(channel: Volume, first: Volume, brain: Array, *, blank_too
     covered = brain & ~missing & np.isfinite(first.data)
     known, seen = sample_under(covered, first.data), sample_under(covered, channel.data)
     bins = np.array_split(np.argsort(known, kind="stable"), min(_BINS, len(known)))
-    usual = [[np.median(values[members]) for members in bins] for values in (known, seen)]
+    levels, usual = ([float(np.median(values[members])) for members in bins] for values in (known, seen))
     data = channel.data.copy()
-    data[gaps] = np.interp(first.data[gaps], *usual)
+    data[gaps] = np.interp(first.data[gaps], levels, usual)
     notice = f"{channel.name} does not cover {share:.0%} of the brain; there the other channels were used alone"
     return replace(channel, data=data).with_notices(*([notice] if share > _NOTABLE_GAP else [])), gaps

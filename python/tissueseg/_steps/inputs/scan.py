@@ -89,7 +89,8 @@ def _sources(images: Channels, series: str | Sequence[str] | None) -> list[tuple
     sources: list[Any] = list(images) if isinstance(images, list | tuple) else [images]
     if not sources:
         raise InputError("the list of images is empty; give at least one")
-    wanted = [str(each) for each in series] if isinstance(series, list | tuple) else [series and str(series)]
+    listed = series if isinstance(series, list | tuple) else [series]
+    wanted: list[str | None] = [None if each is None else str(each) for each in listed]
     if len(wanted) <= 1:
         return [(source, next(iter(wanted), None)) for source in sources]
     exports = [is_path(each) and Path(each).exists() and names.is_dicom(Path(each)) for each in sources]

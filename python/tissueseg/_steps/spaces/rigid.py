@@ -90,7 +90,7 @@ class RigidRegistration:
         method.SetMetricAsMattesMutualInformation(24)
         method.SetMetricFixedMask(mask)
         method.SetMetricSamplingStrategy(method.RANDOM)
-        share = _LEVELS[level].samples / max(np.count_nonzero(sitk.GetArrayViewFromImage(mask)), 1)
+        share = _LEVELS[level].samples / max(int(np.count_nonzero(sitk.GetArrayViewFromImage(mask))), 1)
         method.SetMetricSamplingPercentage(min(share, 1.0), seed=1)
         method.MetricUseFixedImageGradientFilterOff()
         method.MetricUseMovingImageGradientFilterOff()

@@ -41,7 +41,7 @@ class Picture:
 
 def picture_of(outcome: Outcome, space: Space, anatomy: Anatomy | None, threads: int) -> Picture:
     box = box_around(outcome.labels > 0, space, 0)
-    values = sum(level * outcome.maps.shares[k][box] for k, level in enumerate(_TISSUE_LEVELS))
+    values = np.add.reduce([level * outcome.maps.shares[k][box] for k, level in enumerate(_TISSUE_LEVELS)])
     if outcome.maps.structures:
         offsets = np.zeros(LABEL_COUNT, np.float32)
         offsets[[each.label for each in STRUCTURES]] = [_STRUCTURE_OFFSETS.get(each.title, 0) for each in STRUCTURES]
