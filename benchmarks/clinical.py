@@ -16,7 +16,8 @@ _SLICE_MM, _NOISE = 5, 0.08
 
 def agreement_with_t1(name: str, stem: str) -> np.ndarray:
     """Dice of CSF, GM and WM."""
-    return dice(array(segment_files(name, (stem,)).labels), array(segment_files(name).labels))
+    results = (segment_files(name, (each,)) for each in (stem, "T1w"))
+    return dice(*(array(nib.as_closest_canonical(result.labels)) for result in results))
 
 
 def protocol_changes(name: str) -> np.ndarray:

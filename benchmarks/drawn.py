@@ -56,10 +56,14 @@ def brain_codes(name: str) -> np.ndarray:
     return np.pad(codes[ndimage.find_objects(np.minimum(codes, 1))[0]], 5)
 
 
-def with_shrunken_hippocampus(codes: np.ndarray, side: str, share: float) -> np.ndarray:
-    """Fluid takes the place of its outermost voxels."""
-    depth = ndimage.gaussian_filter((codes == HIPPOCAMPUS[side]).astype(np.float32), 1.5)
+def with_shrunken_hippocampus(codes: np.ndarray, side: str, share: float, *, all_round: bool) -> np.ndarray:
+    """Fluid takes the place of its voxels: those nearest to the fluid beside it, or a film over its whole surface."""
     inside = codes == HIPPOCAMPUS[side]
+    if all_round:
+        depth = ndimage.gaussian_filter(inside.astype(np.float32), 1.5)
+    else:
+        depth = ndimage.distance_transform_edt(~np.isin(codes, (_TEMPORAL_HORN[side], 24)))
+        depth += 1e-3 * np.random.default_rng(0).random(codes.shape)
     return np.where(inside & (depth < np.quantile(depth[inside], share)), _TEMPORAL_HORN[side], codes)
 
 

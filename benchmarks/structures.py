@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 
 import nibabel as nib
@@ -50,10 +51,13 @@ def mirrored(image: nib.Nifti1Image) -> nib.Nifti1Image:
     return nib.Nifti1Image(np.flip(array(image), across), image.affine)
 
 
-def measured_atrophy(name: str, side: str) -> tuple[float, float]:
+def measured_atrophy(name: str, side: str, *, all_round: bool = False) -> tuple[float, float]:
     """The change in the hippocampus that was shrunk by a fifth, and that in the other."""
     codes = drawn.brain_codes(name)
-    scans = (drawn.draw(each).image for each in (codes, drawn.with_shrunken_hippocampus(codes, side, 0.2)))
+    scans = (
+        drawn.draw(each).image
+        for each in (codes, drawn.with_shrunken_hippocampus(codes, side, 0.2, all_round=all_round))
+    )
     before, after = (sided_volumes(tissueseg.segment(scan), ["Hippocampus"])[:, 0] for scan in scans)
     change = after / before - 1
     return change[SIDES.index(side)], change[1 - SIDES.index(side)]
@@ -98,9 +102,11 @@ def _miccai() -> dict[str, str]:
 
 
 def _atrophy() -> str:
-    cases = [(name, side) for name in drawn.HELD_OUT for side in SIDES]
-    rows = [[name, side, *_percents(np.array(measured_atrophy(name, side)), "+")] for name, side in cases]
-    return markdown(["Label map", "Side that was shrunk", "Its change", "The other side's"], rows)
+    rows = []
+    for (name, side), all_round in itertools.product(zip(drawn.HELD_OUT, SIDES, strict=True), (False, True)):
+        changes = _percents(np.array(measured_atrophy(name, side, all_round=all_round)), "+")
+        rows.append([name, side, "A film all round" if all_round else "From the fluid beside it", *changes])
+    return markdown(["Label map", "Side", "Where it was shrunk", "Its change", "The other side's"], rows)
 
 
 TABLES: Tables = {**sharing(_miccai, "structures", "structure-volumes"), "atrophy": _atrophy}

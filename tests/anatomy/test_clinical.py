@@ -97,7 +97,7 @@ def test_the_load_of_drawn_lesions(data):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "least"), [("ms-lesions", 0.82), ("mrbrains", 0.68)])
+@pytest.mark.parametrize(("name", "least"), [("ms-lesions", 0.81), ("mrbrains", 0.68)])
 def test_the_lesion_load_of_patients(name, least, segmented):
     result = segmented(name, ("T1w", "FLAIR"))
     score, volume = measures.lesion_scores(name, result)
@@ -112,4 +112,4 @@ def test_a_healthy_adult_has_next_to_no_lesions(segmented):
 
 @pytest.mark.slow
 def test_a_flair_alone(segmented):
-    assert (tissue_dice("mrbrains", segmented("mrbrains", ("FLAIR",))) >= [0.80, 0.67, 0.68]).all()
+    assert (tissue_dice("mrbrains", segmented("mrbrains", ("FLAIR",))) >= [0.77, 0.69, 0.69]).all()

@@ -56,8 +56,8 @@ class Pass {
  private:
   static constexpr float kChanceStep = 1.0F / 65535;
   static std::uint16_t Stored(float chance) {
-    return static_cast<std::uint16_t>(chance * (1 / kChanceStep) +
-                                      0.5F);  // NOLINT(bugprone-incorrect-roundings): never negative
+    // NOLINTNEXTLINE(bugprone-incorrect-roundings): never negative
+    return static_cast<std::uint16_t>(chance * (1 / kChanceStep) + 0.5F);
   }
 
   void KeepMainParts();
