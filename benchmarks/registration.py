@@ -98,16 +98,17 @@ def _rigid() -> str:
     rows = []
     for name, stems in PAIRS.items():
         errors = np.array(motion_errors(name, stems, _MOTIONS))
+        rows.append([name, len(errors), np.sum(errors < 0.3), np.isnan(errors).sum(), f"{np.nanmax(errors):.2f}"])
+    return markdown(["Case", "Runs", "Within 0.3 mm", "Refused", "Largest error, mm"], rows)
+
+
+def _rigid_time() -> str:
+    rows = []
+    for name, stems in PAIRS.items():
         paths = [DATA / name / f"{stem}.nii.gz" for stem in ("T1w", stems[-1])]
-        alone, by_headers, registered = (
-            _seconds(images, register=register)
-            for images, register in ((paths[0], False), (paths, False), (paths, True))
-        )
-        counts = [len(errors), np.sum(errors < 0.3), np.isnan(errors).sum()]
-        rows.append([name, *counts, f"{np.nanmax(errors):.2f}", f"{(registered - by_headers) / alone:.1f}"])
-    return markdown(
-        ["Case", "Runs", "Within 0.3 mm", "Refused", "Largest error, mm", "Time over that of a T1 alone"], rows
-    )
+        added = _seconds(paths) - _seconds(paths, register=False)
+        rows.append([name, f"{added / _seconds(paths[0]):.1f}"])
+    return markdown(["Case", "The registration's time over that of a T1 alone"], rows)
 
 
 def _seconds(images: object, **keywords: object) -> float:
@@ -148,4 +149,9 @@ def _against_ants() -> str:
     return markdown(["Method", "Cortical parcels", "The seven deep structures", "Seconds"], rows)
 
 
-TABLES: Tables = {"rigid": _rigid, "standard-space": _standard_space, "against-ants": _against_ants}
+TABLES: Tables = {
+    "rigid": _rigid,
+    "rigid-time": _rigid_time,
+    "standard-space": _standard_space,
+    "against-ants": _against_ants,
+}

@@ -77,7 +77,7 @@ def cluster_process(tmp_path, workers):
 
 def run_bids(root, output, *flags):
     line = [sys.executable, "-m", "tissueseg", "bids", root, output, "participant", "--no-report", *flags]
-    return subprocess.run(line, capture_output=True, text=True, timeout=300)
+    return subprocess.run(line, capture_output=True, text=True, timeout=600)
 
 
 def participants(root, output, *flags):

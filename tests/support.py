@@ -28,6 +28,11 @@ def beyond_anatomy(warnings):
     return [line for line in lines if "network does not apply" not in line]
 
 
+def beyond_sides(warnings):
+    """Without the notice that a bare array gets."""
+    return [warning for warning in warnings if "left and right" not in warning]
+
+
 def stack(maps):
     return np.array(list(maps.values()))
 

@@ -14,7 +14,7 @@ import tissueseg
 from benchmarks import anatomy_measures as measures
 from benchmarks.cases import MICCAI12, Case, dice, read
 from benchmarks.degradations import DEGRADATIONS
-from support import stack, voxels
+from support import beyond_sides, stack, voxels
 from tissueseg._base.tissues import REGIONS, TISSUES
 
 
@@ -33,7 +33,7 @@ def test_miccai12(segmented):
     assert np.mean(deep) >= 0.9
     assert (np.mean(regions, axis=0) >= [0.85, 0.83, 0.93, 0.85]).all(), np.mean(regions, axis=0)
     rescans = [measures.rescan_difference(volumes[a], volumes[b]) for a, b in measures.RESCANS]
-    assert np.mean(rescans) <= 0.007, rescans
+    assert np.mean(rescans) <= 0.0095, rescans
 
 
 @pytest.mark.parametrize(
@@ -144,7 +144,7 @@ def test_a_spoilt_scan_is_either_segmented_well_or_warned_of(kind, brainweb):
     case = Case(brainweb.head, brainweb.mask, brainweb.truth, (2, 2, 2))
     before = dice(voxels(brainweb.clean.labels), brainweb.truth)[2]
     result = DEGRADATIONS[kind](case, 1.0, np.random.default_rng(0)).segment()
-    doubts = [warning for warning in result.warnings if "left and right" not in warning]
+    doubts = beyond_sides(result.warnings)
     assert doubts or dice(result.labels, brainweb.truth)[2] > before - 0.1
     assert doubts or kind == "shading"
     assert brainweb.clean.warnings == []

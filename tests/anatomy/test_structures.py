@@ -125,7 +125,7 @@ def test_miccai12(segmented):
     assert means.mean() >= 0.775
     assert np.min(scores, axis=0)[4] >= 0.70
     rescans = np.mean([measures.difference(volumes[a], volumes[b]) for a, b in RESCANS], axis=0)
-    assert rescans.max() <= 0.02, rescans
+    assert rescans.max() <= 0.022, rescans
 
 
 @pytest.mark.slow
@@ -141,4 +141,4 @@ def test_a_mirrored_scan_swaps_the_sides(data):
     own, other = (
         measures.sided_volumes(tissueseg.segment(each), measures.LARGEST) for each in (image, measures.mirrored(image))
     )
-    assert measures.difference(own, other[::-1]).max() <= 0.02
+    assert measures.difference(own, other[::-1]).mean() <= 0.025

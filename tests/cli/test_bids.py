@@ -50,7 +50,7 @@ def test_a_cohort_survives_a_corrupt_file_and_a_killed_worker(data, cluster, com
 
     layout = bids.BIDSLayout(root, derivatives=output)
     assert len(layout.get(scope="derivatives", suffix="dseg", extension=".nii.gz")) == 10
-    assert len(layout.get(scope="derivatives", suffix="probseg", label="GM")) == 10
+    assert len(layout.get(scope="derivatives", suffix="probseg", label="GM", extension=".nii.gz")) == 10
     assert command("bids", root, output, "group")[0] == 0
     assert [scan for scan, row in group_table(output).items() if row["status"] != "done"] == ["sub-bad"]
     assert "truncated" in (output / "group_report.html").read_text()
