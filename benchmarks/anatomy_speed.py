@@ -17,7 +17,7 @@ from benchmarks.tables import Tables, markdown
 from tissueseg import _core
 
 _HEAD = DATA / "head-normalised" / "T1w.nii.gz"
-_WEIGHTS = Path(__file__).parents[1] / "cpp" / "src" / "anatomy" / "weights.bin"
+_WEIGHTS = Path(__file__).parents[1] / "cpp" / "src" / "network" / "weights" / "head.bin"
 #: An adult's brain and skull in cells of 2 mm.
 _CELLS = (80, 96, 80)
 _OUR_MASK = "import sys, nibabel, tissueseg; tissueseg.extract_brain(nibabel.load(sys.argv[1]))"
@@ -52,7 +52,7 @@ def _against_onnx_runtime() -> list[Cost]:
     # Its threads would otherwise keep both cores busy while we are timed.
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
     session = onnxruntime.InferenceSession(model.getvalue(), options)
-    theirs, ours = session.run(None, {"x": image[None, None]})[0][0], _core.run_network(image.T, 2)
+    theirs, ours = session.run(None, {"x": image[None, None]})[0][0], _core.run_network(image.T, 2)[0]
     np.testing.assert_allclose(ours.transpose(2, 1, 0, 3), theirs, atol=2e-3)
     return _calls(lambda: _core.run_network(image.T, 2), lambda: session.run(None, {"x": image[None, None]}))
 

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-ROUNDS = 3
-OUR_COMMAND = "from tissueseg._applications.cli.main import main; main()"
+ROUNDS = 5
+OUR_COMMAND = "from tissueseg._applications.cli.main import in_own_process; in_own_process()"
 _THREAD_VARIABLES = ("ITK_GLOBAL_DEFAULT_NUMBER_OF_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")
 _PRINT_PEAK = """
 import atexit

@@ -7,6 +7,7 @@ ruff check .
 ruff format --check .
 mypy
 lint-imports --cache-dir build/import-linter
+python scripts/layers.py
 find cpp examples tests \( -name '*.h' -o -name '*.hxx' -o -name '*.cxx' \) -exec clang-format --dry-run --Werror {} +
 
 # This build is only configured, for its list of files and their compiler flags.

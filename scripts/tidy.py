@@ -17,8 +17,6 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-#: The static analyser's steps for each function. With its default of 225,000 it takes a quarter of an hour.
-_ANALYSER_BUDGET = ["-Xclang", "-analyzer-config", "-Xclang", "max-nodes=10000"]
 
 
 def _commands_by_folder(build: Path) -> dict[Path, dict[Path, str]]:
@@ -39,7 +37,7 @@ def _passes(folder: Path, commands: dict[Path, str], build: Path, arguments: lis
     joined = build / f"joined-{folder.name}.cxx"
     joined.write_text("".join(source.read_text() for source in commands))
     origins = [f"{source}:{line + 1}" for source in commands for line in range(source.read_text().count("\n"))]
-    flags = [*_flags(next(iter(commands.values()))), f"-I{folder}", *_ANALYSER_BUDGET]
+    flags = [*_flags(next(iter(commands.values()))), f"-I{folder}"]
     line = ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", *arguments, str(joined), "--", *flags]
     done = subprocess.run(line, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     if done.returncode != 0:

@@ -42,7 +42,7 @@ def main() -> None:
     checkpoint = arguments.work / f"{arguments.network}.pt"
     only_nuclei = arguments.network == "nuclei"
     network = fit(list(maps.values()), held_out, arguments.steps, arguments.seed, checkpoint, start, only_nuclei)
-    output = arguments.output or _ROOT / f"cpp/src/anatomy/weights/{arguments.network}.bin"
+    output = arguments.output or _ROOT / f"cpp/src/network/weights/{arguments.network}.bin"
     write_weights(network, output)
     print(f"wrote {output}")
 

@@ -1,4 +1,4 @@
-"""The network. cpp/src/anatomy/Network.cxx runs the same layers in the same order."""
+"""The network. cpp/src/network/Network.cxx runs the same layers in the same order."""
 
 from __future__ import annotations
 

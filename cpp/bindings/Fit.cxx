@@ -2,7 +2,8 @@
 #include <optional>
 
 #include "Images.h"
-#include "core/SignalZero.h"
+#include "Task.h"
+#include "intensities/SignalZero.h"
 #include "tissueseg/Anatomy.h"
 
 template class itk::TissueSegmentationImageFilter<itk::TissueSegmentationBinding::ImageType>;
@@ -16,12 +17,14 @@ struct SharedMaps {
   std::shared_ptr<const Segmentation> owner;
   PackedMaps maps;
   std::vector<py::ssize_t> shape;
+  unsigned int threads;
 };
 
 struct Fit {
   std::shared_ptr<const Segmentation> result;
   py::array labels;
   std::vector<double> history;
+  unsigned int threads;
 };
 
 using Arrays = std::vector<Array<float>>;
@@ -50,24 +53,24 @@ Fit Run(const Method& method, const py::dict& settings, const Arrays& channels,
   filter->SetNumberOfClasses(classes);
   filter->SetContrast(contrast);
   UpdateInterruptibly(*filter, threads, observer);
-  return {Binding::Result(*filter), ShareAsArray(*filter->GetOutput()), filter->GetHistory()};
+  return {Binding::Result(*filter), ShareAsArray(*filter->GetOutput()), filter->GetHistory(), threads};
 }
 
+template <typename TPixel>
 py::array Unpack(const SharedMaps& shared, std::size_t index) {
-  py::array_t<float> image = py::module_::import("numpy").attr("zeros")(shared.shape, "float32");
-  float* pixels = image.mutable_data();
+  py::array_t<TPixel> image = py::module_::import("numpy").attr("zeros")(shared.shape, py::dtype::of<TPixel>());
+  TPixel* pixels = image.mutable_data();
   const auto count = static_cast<std::size_t>(image.size());
-  {
-    const py::gil_scoped_release release;
-    shared.maps.Unpack(index, pixels, count, PackedMaps::Buffer::Zero);
-  }
+  Task::Run(shared.threads, py::none(), [&](Execution& execution) {
+    shared.maps.Unpack(index, pixels, count, execution, PackedMaps::Buffer::Zero);
+  });
   return image;
 }
 
 py::dict MapsOf(const Fit& fit) {
   py::dict named;
   for (const auto& [name, maps] : fit.result->NamedMaps()) {
-    named[name.c_str()] = SharedMaps{fit.result, maps, {fit.labels.shape(), fit.labels.shape() + 3}};
+    named[name.c_str()] = SharedMaps{fit.result, maps, {fit.labels.shape(), fit.labels.shape() + 3}, fit.threads};
   }
   return named;
 }
@@ -140,7 +143,8 @@ void RegisterFit(py::module_& module) {
 
   py::class_<SharedMaps>(module, "PackedMaps")
       .def("__len__", [](const SharedMaps& shared) { return shared.maps.fields->size(); })
-      .def("unpack", &Unpack, py::arg("index"));
+      .def("unpack", &Unpack<float>, py::arg("index"))
+      .def("unpack_labels", &Unpack<std::uint8_t>, py::arg("index"));
 
   py::class_<Fit>(module, "Fit")
       .def_readonly("labels", &Fit::labels)

@@ -13,6 +13,7 @@ endif()
 if(TISSUESEG_HWY_URL STREQUAL hwy_release)
   set(TISSUESEG_HWY_SHA256 7e0be78b8318e8bdbf6fa545d2ecb4c90f947df03f7aadc42c1967f019e63343)
 endif()
+option(TISSUESEG_OWN_ITK "Build ITK even if one is installed, as for another C++ library than the system's" OFF)
 set(TISSUESEG_FETCHED "${PROJECT_BINARY_DIR}/fetched")
 
 function(tissueseg_fetch name url checksum)
@@ -37,7 +38,8 @@ function(tissueseg_fetch name url checksum)
   execute_process(
     COMMAND ${CMAKE_COMMAND} -S ${source} -B ${root}/build -G ${CMAKE_GENERATOR} ${ARGN}
             -DCMAKE_MAKE_PROGRAM=${CMAKE_MAKE_PROGRAM} -DCMAKE_C_COMPILER=${CMAKE_C_COMPILER}
-            -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER} -DCMAKE_BUILD_TYPE=Release -DBUILD_SHARED_LIBS=OFF
+            -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER} -DCMAKE_CXX_FLAGS=${CMAKE_CXX_FLAGS}
+            -DCMAKE_BUILD_TYPE=Release -DBUILD_SHARED_LIBS=OFF
             -DBUILD_TESTING=OFF -DCMAKE_POSITION_INDEPENDENT_CODE=ON -DCMAKE_POLICY_VERSION_MINIMUM=3.5
             -DCMAKE_INSTALL_PREFIX=${TISSUESEG_FETCHED} -DCMAKE_INSTALL_LIBDIR=lib
     RESULT_VARIABLE failed)
@@ -60,11 +62,14 @@ if(NOT hwy_FOUND)
   find_package(hwy CONFIG REQUIRED HINTS "${TISSUESEG_FETCHED}")
 endif()
 
-find_package(ITK QUIET COMPONENTS ITKCommon HINTS "${TISSUESEG_FETCHED}")
+if(TISSUESEG_OWN_ITK)
+  set(only_fetched NO_DEFAULT_PATH)
+endif()
+find_package(ITK QUIET COMPONENTS ITKCommon HINTS "${TISSUESEG_FETCHED}" ${only_fetched})
 if(NOT ITK_FOUND)
   tissueseg_fetch(ITK "${TISSUESEG_ITK_URL}" "${TISSUESEG_ITK_SHA256}" -DITK_BUILD_DEFAULT_MODULES=OFF
                   -DITKGroup_Core=OFF -DModule_ITKCommon=ON -DBUILD_EXAMPLES=OFF -DITK_SKIP_PATH_LENGTH_CHECKS=ON)
-  find_package(ITK REQUIRED COMPONENTS ITKCommon HINTS "${TISSUESEG_FETCHED}")
+  find_package(ITK REQUIRED COMPONENTS ITKCommon HINTS "${TISSUESEG_FETCHED}" ${only_fetched})
 endif()
 if(ITK_VERSION VERSION_LESS 5.2)
   message(FATAL_ERROR "ITK ${ITK_VERSION} is too old; install 5.2 or later and point ITK_DIR at it.")

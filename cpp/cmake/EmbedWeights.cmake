@@ -1,12 +1,11 @@
-# A script: writes the file WEIGHTS, of little-endian 16-bit numbers, as the C++ source OUTPUT.
+# A script: writes the file WEIGHTS, of little-endian 16-bit numbers, as the StoredWeights NAME in the source OUTPUT.
 
 file(READ "${WEIGHTS}" digits HEX)
 string(REGEX REPLACE "(..)(..)" "0x\\2\\1,\n" numbers "${digits}")
-file(WRITE "${OUTPUT}" "#include <cstddef>
-#include <cstdint>
+file(WRITE "${OUTPUT}" "#include \"network/Weights.h\"
 namespace itk::tissueseg {
-extern const std::uint16_t kStoredWeights[] = {
+static const std::uint16_t kNumbers[] = {
 ${numbers}};
-extern const std::size_t kStoredWeightCount = sizeof(kStoredWeights) / sizeof(kStoredWeights[0]);
+const StoredWeights ${NAME}{kNumbers, sizeof(kNumbers) / sizeof(kNumbers[0])};
 }
 ")

@@ -93,7 +93,7 @@ void TissueSegmentationImageFilter<TInputImage, TLabelImage>::GenerateData() {
     m_Result = std::make_shared<const tissueseg::Segmentation>(this->Fit(problem));
     TLabelImage& labels = *this->GetOutput();
     this->AllocateWhole(labels);
-    m_Result->LabelMap().Unpack(0, labels.GetBufferPointer(), problem.grid.VoxelCount());
+    m_Result->LabelMap().Unpack(0, labels.GetBufferPointer(), problem.grid.VoxelCount(), execution);
     this->FillMapOutputs();
   });
   this->UpdateProgress(1);
@@ -102,7 +102,8 @@ void TissueSegmentationImageFilter<TInputImage, TLabelImage>::GenerateData() {
 template <typename TInputImage, typename TLabelImage>
 void TissueSegmentationImageFilter<TInputImage, TLabelImage>::FillMap(const std::string& name, unsigned int index,
                                                                       float* pixels, std::size_t count) const {
-  tissueseg::WithITKErrors([&] { m_Result->MapsNamed(name, index).Unpack(index, pixels, count); });
+  tissueseg::CallingThread thread;
+  tissueseg::WithITKErrors([&] { m_Result->MapsNamed(name, index).Unpack(index, pixels, count, thread); });
 }
 
 template <typename TInputImage, typename TLabelImage>

@@ -1,13 +1,9 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cxx)
-set(weights ${CMAKE_CURRENT_SOURCE_DIR}/anatomy/weights.bin)
-set(embed ${CMAKE_CURRENT_SOURCE_DIR}/../cmake/EmbedWeights.cmake)
-add_custom_command(OUTPUT Weights.cxx DEPENDS ${weights} ${embed} VERBATIM
-                   COMMAND ${CMAKE_COMMAND} -DWEIGHTS=${weights} -DOUTPUT=Weights.cxx -P ${embed})
-add_library(TissueSeg STATIC ${sources} ${CMAKE_CURRENT_BINARY_DIR}/Weights.cxx)
+include(../cmake/Weights.cmake)
+add_library(TissueSeg STATIC ${sources} ${weight_sources})
 set_target_properties(TissueSeg PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
-# Highway includes the first in itself, and the second changes apart from all code.
-set_source_files_properties(kernels/Kernels.cxx ${CMAKE_CURRENT_BINARY_DIR}/Weights.cxx
-                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# Highway includes the first in itself, and the others change apart from all code.
+set_source_files_properties(kernels/Kernels.cxx ${weight_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_features(TissueSeg PUBLIC cxx_std_17)
 target_compile_options(TissueSeg PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-Wall -Wextra>)
 target_include_directories(TissueSeg PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/../include> PRIVATE .)

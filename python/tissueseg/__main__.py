@@ -1,6 +1,6 @@
 import sys
 
-from tissueseg._applications.cli.main import main
+from tissueseg._applications.cli.main import in_own_process
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(in_own_process())

@@ -10,7 +10,7 @@ from reference import network
 from support import ROOT
 from tissueseg import _core
 
-WEIGHTS = ROOT / "cpp" / "src" / "anatomy" / "weights.bin"
+WEIGHTS = ROOT / "cpp" / "src" / "network" / "weights"
 
 
 def textured(shape):
@@ -19,16 +19,23 @@ def textured(shape):
 
 
 @functools.cache
-def expected(shape):
-    return network.outputs(textured(shape), WEIGHTS)
+def expected(shape, name="head"):
+    return network.outputs(textured(shape), WEIGHTS / f"{name}.bin")
 
 
-# Between them the rows take runs of one, eight and twelve voxels, and runs that overlap.
-@pytest.mark.parametrize("shape", [(8, 8, 8), (16, 24, 40), (8, 16, 104)])
+# Between them the rows take runs of many lengths and runs that overlap, and slabs of several depths.
+@pytest.mark.parametrize("shape", [(8, 8, 8), (16, 24, 40), (8, 16, 104), (32, 8, 56)])
 def test_it_equals_numpy(shape, simd_target):
     assert len(np.unique(expected(shape)[0].argmax(axis=-1))) > 1 or shape == (8, 8, 8)
     for found, true in zip(_core.run_network(textured(shape), 2), expected(shape), strict=True):
         np.testing.assert_allclose(found, true, atol=2e-4)
+
+
+def test_the_second_network_equals_numpy():
+    shape = (16, 24, 40)
+    found = _core.run_network(textured(shape), 2, of_nuclei=True)[0]
+    np.testing.assert_allclose(found, expected(shape, "nuclei")[0], atol=2e-4)
+    assert np.abs(found - expected(shape)[0]).max() > 0.01
 
 
 def test_it_is_bit_identical_for_any_thread_count():
@@ -37,7 +44,7 @@ def test_it_is_bit_identical_for_any_thread_count():
 
 
 def test_the_weights_are_small():
-    assert WEIGHTS.stat().st_size <= 4e6
+    assert 1e6 < sum(path.stat().st_size for path in WEIGHTS.iterdir()) <= 4e6
 
 
 @pytest.mark.build
@@ -47,7 +54,7 @@ def test_it_equals_pytorch(brainweb, tmp_path):
     from training.export import read_weights, write_weights
 
     image = np.ascontiguousarray(brainweb.head[88:0:-1, 104:0:-1, :88] / 140).clip(0, 2)
-    model = read_weights(WEIGHTS)
+    model = read_weights(WEIGHTS / "head.bin")
     with torch.no_grad():
         logits, leftness, *_ = model(torch.from_numpy(image)[None, None])
     theirs, ours = logits[0].softmax(dim=-1).numpy(), _core.run_network(image.T, 2)
@@ -55,4 +62,4 @@ def test_it_equals_pytorch(brainweb, tmp_path):
     assert len(np.unique(theirs.argmax(axis=-1))) >= 18
     np.testing.assert_allclose(ours[0].transpose(2, 1, 0, 3), theirs, atol=5e-4)
     write_weights(model, tmp_path / "again.bin")
-    assert (tmp_path / "again.bin").read_bytes() == WEIGHTS.read_bytes()
+    assert (tmp_path / "again.bin").read_bytes() == (WEIGHTS / "head.bin").read_bytes()

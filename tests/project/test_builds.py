@@ -87,15 +87,6 @@ def test_the_wheel_from_the_sdist_runs_alone(phantom, tmp_path):
     assert all(path.startswith(str(tmp_path)) for path in libraries)
 
 
-SANITIZED_RUN = """
-import importlib.util, sys, pytest
-spec = importlib.util.spec_from_file_location("tissueseg._core", sys.argv[1])
-sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-spec.loader.exec_module(sys.modules[spec.name])
-from tissueseg._methods.native import core
-assert core.__file__ == sys.argv[1]
-sys.exit(pytest.main(["-q", "-s", "-p", "no:cacheprovider", "tests/methods/test_properties.py", *sys.argv[2:]]))
-"""
 SANITIZED_NETWORK_TESTS = (
     "test_network.py::test_it_is_bit_identical_for_any_thread_count",
     "test_guided_auto.py::test_an_infants_tissues_are_named_by_anatomy[t1-levels0]",
@@ -113,4 +104,5 @@ def test_the_property_tests_pass_under_sanitizers():
     runtimes = " ".join(run("c++", f"-print-file-name={name}").strip() for name in ("libasan.so", "libstdc++.so"))
     environment = os.environ | {"LD_PRELOAD": runtimes, "ASAN_OPTIONS": "detect_leaks=0"}
     network = [f"tests/anatomy/{name}" for name in SANITIZED_NETWORK_TESTS]
-    assert " passed" in run(sys.executable, "-c", SANITIZED_RUN, module, *network, cwd=ROOT, env=environment)
+    chosen = ["tests/methods/test_properties.py", *network]
+    assert " passed" in run(sys.executable, "tests/with_core.py", module, *chosen, cwd=ROOT, env=environment)

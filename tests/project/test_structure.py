@@ -1,8 +1,9 @@
-"""The contract on imports notices what it is there for, and the fetch refuses an archive that is not the pinned one."""
+"""The checks of the layers notice what they are there for, and the fetch refuses an archive that is not the pinned one."""
 
 import os
 import shutil
 import subprocess
+import sys
 
 import pytest
 
@@ -39,6 +40,25 @@ def test_a_wrong_import_breaks_the_contract(module, addition, broken, tmp_path):
     verdicts = [line for line in done.stdout.splitlines() if "BROKEN" in line]
     assert done.returncode == (1 if broken else 0), done.stdout
     assert broken is None or any(line.startswith(broken) for line in verdicts)
+
+
+@pytest.mark.parametrize(
+    ("file", "header", "fault"),
+    [
+        ("voxels/View.cxx", "kernels/Kernels.h", ""),
+        ("voxels/View.cxx", "models/Mixture.h", "not from a layer below"),
+        ("models/Start.cxx", "anatomy/Pass.h", "not from a layer below"),
+        ("network/Cube.cxx", "tissueseg/ImageGrid.h", "needs ITK"),
+        ("Stray.cxx", "vector", "lies in no layer"),
+    ],
+)
+def test_a_wrong_include_breaks_the_layers(file, header, fault, tmp_path):
+    cpp = shutil.copytree(ROOT / "cpp", tmp_path / "cpp")
+    with (cpp / "src" / file).open("a") as source:
+        source.write(f'#include "{header}"\n')
+    done = subprocess.run([sys.executable, ROOT / "scripts" / "layers.py", cpp], capture_output=True, text=True)
+    assert done.returncode == bool(fault)
+    assert fault in done.stderr
 
 
 def test_a_fetched_archive_with_the_wrong_checksum_is_not_built(tmp_path):

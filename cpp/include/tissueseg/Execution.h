@@ -8,6 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "tissueseg/Workers.h"
+
 namespace itk {
 class ProcessObject;
 }
@@ -22,13 +24,12 @@ class InputError : public std::invalid_argument {
 };
 
 /** Connects a fit to its filter's threader, events and abort flag. */
-class Execution {
+class Execution final : public Workers {
  public:
   /** `history` receives one objective value per iteration, before each IterationEvent. */
   Execution(ProcessObject& filter, std::vector<double>& history);
 
-  /** Runs task(0) to task(count - 1) on the filter's threads, in any order. */
-  void ForEach(std::size_t count, const std::function<void(std::size_t)>& task);
+  void ForEach(std::size_t count, const std::function<void(std::size_t)>& task) override;
 
   [[nodiscard]] std::size_t ThreadCount() const;
 

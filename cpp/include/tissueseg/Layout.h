@@ -1,6 +1,7 @@
 #ifndef tissueseg_Layout_h
 #define tissueseg_Layout_h
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -98,18 +99,20 @@ class Layout {
 
   /** Writes the rows of `field` to the image buffer, with `background` in their gaps, and leaves the rest as it is. */
   template <typename TPixel>
-  void Scatter(const Field& field, const Field& inside, float background, TPixel* image) const {
-    for (const Row& row : rows) {
-      const float* values = field.At(row);
-      const float* used = inside.At(row);
-      const auto write = [values, used, background, target = image + row.source, n = row.length](auto stride) {
+  void Scatter(const Field& field, const Field& inside, float background, TPixel* image, Workers& workers) const {
+    const auto scatterRow = [&](const Row& row) {
+      const auto write = [values = field.At(row), used = inside.At(row), background, target = image + row.source,
+                          n = row.length](auto stride) {
         for (std::size_t x = 0; x < n; ++x) {
           const float value = values[x];
           target[static_cast<std::ptrdiff_t>(x) * stride] = static_cast<TPixel>(used[x] > 0 ? value : background);
         }
       };
       WithKnownStride(sourceStride, write);
-    }
+    };
+    workers.ForEach(chunks.size() - 1, [&](std::size_t chunk) {
+      std::for_each(rows.data() + chunks[chunk], rows.data() + chunks[chunk + 1], scatterRow);
+    });
   }
 
   [[nodiscard]] std::size_t SlotCount() const { return m_SlotCount; }

@@ -55,11 +55,12 @@ struct PackedMaps {
   enum class Buffer { Unknown, Zero };
 
   template <typename TPixel>
-  void Unpack(std::size_t index, TPixel* image, std::size_t voxelCount, Buffer buffer = Buffer::Unknown) const {
+  void Unpack(std::size_t index, TPixel* image, std::size_t voxelCount, Workers& workers,
+              Buffer buffer = Buffer::Unknown) const {
     if (buffer != Buffer::Zero || background != 0) {
       std::fill_n(image, voxelCount, static_cast<TPixel>(background));
     }
-    layout->Scatter(fields->at(index), *extent, background, image);
+    layout->Scatter(fields->at(index), *extent, background, image, workers);
   }
 
   const Layout* layout;

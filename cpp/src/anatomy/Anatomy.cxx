@@ -13,31 +13,8 @@ namespace {
 
 /** Programs strip brains at different depths. Signal outside the skull's cavity beyond this share of it is a head's. */
 constexpr double kMostSpill = 0.11;
-/** Outer CSF and the inner bone look alike, and the network hedges between them. A doubtful voxel is bone. */
-constexpr float kMostOutside = 0.45F;
-/** The dura lies on the border itself, so it says little about the side. Even so, pure dura and sinuses stay inside. */
-constexpr float kDuraAsOutside = 0.36F;
 /** Above this share of undecided cells, a mask that is still usable deserves a look. */
 constexpr double kDoubtfulIndecision = 0.15;
-
-/** The evidence that a cell lies beyond the mask. Below kMostOutside, it has no holes or islands. */
-Cube Outsideness(const Pass& pass) {
-  ClassWeighting weights{};
-  weights[kOutside] = 1;
-  weights[kDuraAndVessels] = kDuraAsOutside;
-  Cube outside = pass.Weighted(weights);
-  Cube inside(outside.size);
-  std::transform(outside.values.begin(), outside.values.end(), inside.values.begin(),
-                 [](float value) { return value < kMostOutside ? 1.0F : 0.0F; });
-  const Cube kept = MainParts(inside, 0.5F);
-  for (std::size_t cell = 0; cell < outside.Count(); ++cell) {
-    // An island becomes wholly outside, and a hole wholly inside.
-    if (kept.values[cell] != inside.values[cell]) {
-      outside.values[cell] = inside.values[cell];
-    }
-  }
-  return outside;
-}
 
 }  // namespace
 
@@ -69,7 +46,7 @@ bool Anatomy::FillMask(std::uint8_t* out, const Source& image, Execution& execut
   const View view = NearestToLPS(m_Grid);
   const Signal signal(m_Grid, image, nullptr);
   const Upsampling upsampling(view, m_Pass->lattice);
-  const Cube outside = Outsideness(*m_Pass);
+  const Cube outside = m_Pass->Outsideness(execution);
   const auto width = static_cast<std::size_t>(view.size[0]);
   std::vector<std::size_t> inside(static_cast<std::size_t>(view.size[2]));
   std::vector<std::size_t> spilt(inside.size());
@@ -113,7 +90,8 @@ bool Anatomy::FillMask(std::uint8_t* out, const Source& image, Execution& execut
 }
 
 void Anatomy::FillProbability(float* out, BrainStructure structure) const {
-  const Cube chances = m_Pass->Sum(kClassesOfStructure.at(static_cast<std::size_t>(structure)));
+  CallingThread thread;
+  const Cube chances = m_Pass->chances.Sum(kClassesOfStructure.at(static_cast<std::size_t>(structure)), thread);
   const View view = NearestToLPS(m_Grid);
   const Upsampling upsampling(view, m_Pass->lattice);
   std::vector<float> values(static_cast<std::size_t>(view.size[0]));

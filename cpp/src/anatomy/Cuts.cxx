@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "anatomy/Pass.h"
-#include "core/Require.h"
+#include "support/Require.h"
 #include "tissueseg/Anatomy.h"
 
 namespace itk::tissueseg {
@@ -92,20 +92,16 @@ class CutFinder {
     Exposure exposure{std::vector<double>(static_cast<std::size_t>(m_Sight.size[axis]))};
     const std::ptrdiff_t step = sense * m_Sight.stride[axis];
     const std::ptrdiff_t width = m_Sight.size[0] - 2;
+    // A string is searched many bytes at a time.
+    std::string edges(static_cast<std::size_t>(width), 0);
     for (std::ptrdiff_t z = 1; z + 1 < m_Sight.size[2]; ++z) {
       for (std::ptrdiff_t y = 1; y + 1 < m_Sight.size[1]; ++y) {
         const std::uint8_t* line = m_Sight.voxels.data() + 1 + y * m_Sight.stride[1] + z * m_Sight.stride[2];
-        const auto isEdge = [line, step](std::ptrdiff_t x) {
-          return (line[x] != kUnseen) & (line[x + step] == kUnseen);
-        };
-        std::uint8_t any = 0;
-        for (std::ptrdiff_t x = 0; x < width; ++x) {
-          any |= isEdge(x);
-        }
-        for (std::ptrdiff_t x = 0; any != 0 && x < width; ++x) {
-          if (isEdge(x) != 0) {
-            Add(exposure, {x + 1, y, z}, line + x, axis, sense);
-          }
+        std::transform(line, line + width, line + step, edges.begin(), [](std::uint8_t own, std::uint8_t next) {
+          return static_cast<char>((own != kUnseen) & (next == kUnseen));
+        });
+        for (std::size_t x = edges.find(1); x != std::string::npos; x = edges.find(1, x + 1)) {
+          Add(exposure, {static_cast<std::ptrdiff_t>(x) + 1, y, z}, line + x, axis, sense);
         }
       }
     }

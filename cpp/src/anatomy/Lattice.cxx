@@ -4,11 +4,12 @@
 #include <cmath>
 #include <iterator>
 #include <limits>
+#include <numeric>
 #include <utility>
 
-#include "anatomy/Network.h"
-#include "core/Sample.h"
-#include "core/SignalZero.h"
+#include "intensities/SignalZero.h"
+#include "network/Network.h"
+#include "voxels/Sample.h"
 
 namespace itk::tissueseg {
 
@@ -108,11 +109,14 @@ Box Lattice::BoxOf(const Cube& cube, float threshold) const {
   Extent end{};
   for (std::size_t z = 0; z < size[2]; ++z) {
     for (std::size_t y = 0; y < size[1]; ++y) {
-      for (std::size_t x = 0; x < size[0]; ++x) {
-        if (cube.Line(y, z)[x] > threshold) {
-          first = {std::min(first[0], x), std::min(first[1], y), std::min(first[2], z)};
-          end = {std::max(end[0], x + 1), std::max(end[1], y + 1), z + 1};
-        }
+      const float* line = cube.Line(y, z);
+      const auto isAbove = [threshold](float value) { return value > threshold; };
+      const auto x = static_cast<std::size_t>(std::find_if(line, line + size[0], isAbove) - line);
+      if (x < size[0]) {
+        const float* after =
+            std::find_if(std::reverse_iterator(line + size[0]), std::reverse_iterator(line), isAbove).base();
+        first = {std::min(first[0], x), std::min(first[1], y), std::min(first[2], z)};
+        end = {std::max(end[0], static_cast<std::size_t>(after - line)), std::max(end[1], y + 1), z + 1};
       }
     }
   }
@@ -122,6 +126,16 @@ Box Lattice::BoxOf(const Cube& cube, float threshold) const {
     box.end[axis] = origin[axis] + spacing * static_cast<double>(end[axis]);
   }
   return box;
+}
+
+Cube Lattice::Within(const Cube& cube, const Box& box) const {
+  Extent first{};
+  Extent count{};
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    first[axis] = static_cast<std::size_t>(std::lround((box.begin[axis] - origin[axis]) / spacing));
+    count[axis] = static_cast<std::size_t>(std::lround(box.Length(axis) / spacing));
+  }
+  return PartOf(cube, first, count);
 }
 
 Signal::Signal(const Grid& grid, Source image, const std::uint8_t* mask)
@@ -178,14 +192,17 @@ void Signal::Read(std::ptrdiff_t start, std::ptrdiff_t stride, std::size_t count
 Cube Signal::Resample(const View& view, const Lattice& lattice, Execution& execution) const {
   const std::array<std::vector<Footprint>, 3> axes{Footprints(view, lattice, 0), Footprints(view, lattice, 1),
                                                    Footprints(view, lattice, 2)};
-  const auto [firstCell, endCell] = CoveredCells(view, lattice, 0);
+  const auto covered = CoveredCells(view, lattice, 0);
+  const auto [firstCell, endCell] = covered;
   const std::ptrdiff_t firstVoxel = axes[0][firstCell].first;
   const std::size_t length =
       static_cast<std::size_t>(axes[0][endCell - 1].first - firstVoxel) + axes[0][endCell - 1].weights.size();
   Cube cube(lattice.size);
   execution.ForEach(lattice.size[2], [&, zero = m_Zero, scale = m_Scale](std::size_t z) {
-    std::vector<float> line(length);
-    std::vector<float> sum(length);
+    const Kernels& simd = Simd();
+    const std::vector<float> zeros(length + kMaximumLanes);
+    std::vector<float> line = zeros;
+    std::vector<float> sum = zeros;
     for (std::size_t y = 0; y < lattice.size[1]; ++y) {
       std::fill(sum.begin(), sum.end(), 0);
       std::ptrdiff_t slice = axes[2][z].first;
@@ -197,21 +214,18 @@ Cube Signal::Resample(const View& view, const Lattice& lattice, Execution& execu
             continue;
           }
           Read(start, view.stride[0], length, line.data());
-          const float weight = sliceWeight * rowWeight;
-          for (std::size_t x = 0; x < length; ++x) {
-            // NaN fails the first comparison.
-            const float value = (line[x] - zero) * scale;
-            const float positive = value > 0 ? value : 0;
-            sum[x] += weight * (positive < kHottest ? positive : kHottest);
-          }
+          // Select turns NaN into 0, as NaN fails its comparison.
+          simd.Affine(line.data(), line.data(), 1, -zero, length);
+          simd.Select(line.data(), line.data(), line.data(), zeros.data(), length);
+          simd.Clamp(line.data(), line.data(), 0, kHottest / scale, length);
+          simd.AddScaled(sum.data(), line.data(), sliceWeight * rowWeight * scale, length);
         }
         ++slice;
       }
-      for (std::size_t x = 0; x < lattice.size[0]; ++x) {
-        const Footprint& footprint = axes[0][x];
-        for (std::size_t i = 0; i < footprint.weights.size(); ++i) {
-          cube.Line(y, z)[x] += footprint.weights[i] * sum[static_cast<std::size_t>(footprint.first - firstVoxel) + i];
-        }
+      float* out = cube.Line(y, z);
+      for (std::size_t x = covered.first; x < covered.second; ++x) {
+        const auto& [first, weights] = axes[0][x];
+        out[x] = std::inner_product(weights.begin(), weights.end(), sum.begin() + (first - firstVoxel), 0.0F);
       }
     }
   });
@@ -248,6 +262,10 @@ void Upsampling::Line(float* out, const Cube& cube, std::size_t y, std::size_t z
                                           cube.Line(row.lower, slice.upper), cube.Line(row.upper, slice.upper)};
   for (std::size_t x = 0; x < cube.size[0]; ++x) {
     scratch[x] = blend(blend(lines[0][x], lines[1][x], row), blend(lines[2][x], lines[3][x], row), slice);
+  }
+  if (std::all_of(scratch, scratch + cube.size[0], [beyond](float value) { return value == beyond; })) {
+    std::fill_n(out, m_Axes[0].size(), beyond);
+    return;
   }
   for (const Between& column : m_Axes[0]) {
     *out++ = column.reached ? blend(scratch[column.lower], scratch[column.upper], column) : beyond;

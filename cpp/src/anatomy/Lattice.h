@@ -5,9 +5,9 @@
 #include <cstdint>
 #include <vector>
 
-#include "anatomy/Cube.h"
-#include "core/View.h"
+#include "network/Cube.h"
 #include "tissueseg/Problem.h"
+#include "voxels/View.h"
 
 namespace itk::tissueseg {
 
@@ -27,6 +27,8 @@ struct Lattice {
 
   /** Around the cells above `threshold`; empty if there are none. */
   [[nodiscard]] Box BoxOf(const Cube& cube, float threshold) const;
+  /** The part of a cube in a box that BoxOf gave. */
+  [[nodiscard]] Cube Within(const Cube& cube, const Box& box) const;
   [[nodiscard]] double CellMillilitres() const { return spacing * spacing * spacing / 1000; }
 
   /** In mm from the View's corner to that of the first cell. */

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 namespace itk::tissueseg {
 
@@ -10,6 +11,8 @@ namespace {
 
 /** Every so many cells are enough to judge symmetry. */
 constexpr std::size_t kStep = 11;
+/** Another way up has to leave the face this much emptier than the stated one. */
+constexpr double kClearlyEmptier = 0.7;
 
 /** How much the image differs from its mirror image, about the best plane near its centre of mass. */
 double Asymmetry(const Cube& image, std::size_t axis) {
@@ -34,6 +37,19 @@ double Asymmetry(const Cube& image, std::size_t axis) {
     least = std::min(least, difference);
   }
   return least;
+}
+
+/** The share of the box's lower front corner that is filled. */
+double FillOfFace(const Cube& upright) {
+  double filled = 0;
+  double count = 1e-9;
+  for (std::size_t z = 0; z < upright.size[2] * 3 / 10; ++z) {
+    for (std::size_t y = 0; y < upright.size[1] * 4 / 10; ++y) {
+      filled = std::accumulate(upright.Line(y, z), upright.Line(y, z) + upright.size[0], filled);
+      count += static_cast<double>(upright.size[0]);
+    }
+  }
+  return filled / count;
 }
 
 }  // namespace
@@ -97,6 +113,21 @@ std::vector<Turn> LikelyTurns(const Cube& image, const std::array<double, 3>& le
     }
   }
   return turns;
+}
+
+Turn TurnByOutline(const Cube& outline) {
+  std::array<double, 3> lengths{};
+  std::transform(outline.size.begin(), outline.size.end(), lengths.begin(),
+                 [](std::size_t cells) { return static_cast<double>(cells); });
+  Turn best;
+  double least = kClearlyEmptier * FillOfFace(outline);
+  for (const Turn& turn : LikelyTurns(outline, lengths)) {
+    if (const double fill = FillOfFace(turn.Of(outline)); fill < least) {
+      best = turn;
+      least = fill;
+    }
+  }
+  return best;
 }
 
 }  // namespace itk::tissueseg

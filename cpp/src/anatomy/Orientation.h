@@ -4,8 +4,8 @@
 #include <array>
 #include <vector>
 
-#include "anatomy/Cube.h"
-#include "core/View.h"
+#include "network/Cube.h"
+#include "voxels/View.h"
 
 namespace itk::tissueseg {
 
@@ -30,6 +30,9 @@ struct Turn {
  * `lengths`, is longer from front to back than it is high.
  */
 std::vector<Turn> LikelyTurns(const Cube& image, const std::array<double, 3>& lengths);
+
+/** A guess from a stripped brain's outline, as 1 and 0: the corner that it leaves emptiest is where the face was. */
+Turn TurnByOutline(const Cube& outline);
 
 }  // namespace itk::tissueseg
 

@@ -2,10 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <optional>
 #include <utility>
 
+#include "anatomy/Nuclei.h"
 #include "anatomy/Orientation.h"
-#include "core/Require.h"
+#include "anatomy/Parts.h"
+#include "anatomy/Tiles.h"
+#include "support/Require.h"
 #include "tissueseg/Anatomy.h"
 
 namespace itk::tissueseg {
@@ -30,6 +35,12 @@ constexpr double kLongestBrain = 250;
 constexpr double kSmallestBrain = 120;
 constexpr double kLargestBrain = 2800;
 
+/** A body of up to this volume may be a stripped brain. It is one if the brain fills this share of it. */
+constexpr double kLargestStripped = 2200;
+constexpr double kLeastStrippedShare = 0.85;
+/** The brain's bright end is this quantile. */
+constexpr double kBrightShare = 0.96;
+
 // Limits on a Pass's measures.
 constexpr double kMostIndecision = 0.3;
 /** With these landmarks no other way up need be tried. */
@@ -48,11 +59,20 @@ void RequireHeadSizedView(const View& view) {
   }
 }
 
+/** What a body would be if it were a stripped brain. */
+struct Stripped {
+  double volume;
+  double brightEnd;
+  Turn turn;
+};
+
 /** Whatever in the image is not air. */
 struct Body {
   Box box;
   /** A guess at the brain's. */
   double brightEnd;
+  /** Set if it is small enough for a stripped brain. */
+  std::optional<Stripped> stripped;
 };
 
 Body FindBody(const View& view, const Signal& signal, Execution& execution) {
@@ -60,8 +80,14 @@ Body FindBody(const View& view, const Signal& signal, Execution& execution) {
   const Lattice lattice = Lattice::Over(view, whole, 0, kSurveySpacing);
   const Cube survey = signal.Resample(view, lattice, execution);
   const auto air = static_cast<float>(0.1 * QuantileWithin(survey, survey, 0, 0.98));
-  const Cube body = MainParts(survey, air);
-  return {lattice.BoxOf(body, 0), QuantileWithin(survey, survey, air, 0.88)};
+  const Cube outline = MainParts(survey, air);
+  Body body{lattice.BoxOf(outline, 0), QuantileWithin(survey, survey, air, 0.88), std::nullopt};
+  const double volume = std::accumulate(outline.values.begin(), outline.values.end(), 0.0) * lattice.CellMillilitres();
+  if (volume > kSmallestBrain && volume < kLargestStripped) {
+    const Turn turn = TurnByOutline(lattice.Within(outline, body.box));
+    body.stripped = {volume, QuantileWithin(survey, outline, 0, kBrightShare), turn};
+  }
+  return body;
 }
 
 bool IsFlat(const Box& box) { return std::cbrt(box.Volume()) < 0.77 * Longest(box); }
@@ -131,11 +157,7 @@ struct Located {
   double brightEnd;
 };
 
-Located Locate(const View& view, const Signal& signal, Execution& execution) {
-  const Body body = FindBody(view, signal, execution);
-  if (Longest(body.box) < kShortestBrain) {
-    throw NoAnatomy("it is smaller than a human brain");
-  }
+Located Locate(const View& view, const Signal& signal, const Body& body, Execution& execution) {
   const Lattice lattice = CoarseLattice(view, signal, body, execution);
   const Cube image = signal.Resample(view, lattice, execution);
   const Pass pass = UprightPass(lattice, image, body.brightEnd, execution);
@@ -144,7 +166,7 @@ Located Locate(const View& view, const Signal& signal, Execution& execution) {
   if (pass.landmarks < kLeastLandmarks / 2 && !IsSlab(body.box)) {
     throw NoBrainSeen("it does not look like a human brain");
   }
-  return {pass.BrainBox(), body.box, pass.turn, QuantileWithin(image, pass.brain, 0, 0.96)};
+  return {pass.BrainBox(), body.box, pass.turn, QuantileWithin(image, pass.brain, 0, kBrightShare)};
 }
 
 /** The brain with the margin in which the network sees the skull, as far as there is more than air. */
@@ -177,12 +199,25 @@ bool Widen(Box& box, const Pass& pass, const Box& body) {
   return widened;
 }
 
-}  // namespace
+/** A stripped or masked brain needs no search, if the network confirms what its outline suggests. */
+std::optional<Pass> WithoutSearch(const View& view, const Signal& signal, const Body& body, Execution& execution) {
+  if (!body.stripped || Longest(body.box) > kLongestBrain || IsSlab(body.box)) {
+    return std::nullopt;
+  }
+  const Lattice lattice = Lattice::Over(view, body.box, 0, SpacingFor(body.box));
+  const Cube image = signal.Resample(view, lattice, execution);
+  const auto [volume, brightEnd, turn] = *body.stripped;
+  Pass pass(lattice, image, brightEnd, turn, execution);
+  if (pass.landmarks < kPlainlyUpright || pass.brainVolume < kLeastStrippedShare * volume) {
+    return std::nullopt;
+  }
+  RequireHumanBrain(pass, body.box);
+  LookAgainAtNuclei(pass, image, brightEnd, execution);
+  return pass;
+}
 
-Pass FindBrain(const Grid& grid, const Signal& signal, Execution& execution) {
-  const View view = NearestToLPS(grid);
-  RequireHeadSizedView(view);
-  const Located located = Locate(view, signal, execution);
+Pass BySearch(const View& view, const Signal& signal, const Body& body, Execution& execution) {
+  const Located located = Locate(view, signal, body, execution);
   execution.Advance(0.4F);
   for (Box box = located.box;;) {
     RequireBrainSize(box);
@@ -191,11 +226,25 @@ Pass FindBrain(const Grid& grid, const Signal& signal, Execution& execution) {
     Pass pass(lattice, image, located.brightEnd, located.turn, execution);
     if (!Widen(box, pass, located.body)) {
       RequireHumanBrain(pass, located.body);
-      pass.LookAgainAtNuclei(image, located.brightEnd, execution);
-      execution.Advance(0.9F);
+      LookAgainAtNuclei(pass, image, located.brightEnd, execution);
       return pass;
     }
   }
+}
+
+}  // namespace
+
+Pass FindBrain(const Grid& grid, const Signal& signal, Execution& execution) {
+  const View view = NearestToLPS(grid);
+  RequireHeadSizedView(view);
+  const Body body = FindBody(view, signal, execution);
+  if (Longest(body.box) < kShortestBrain) {
+    throw NoAnatomy("it is smaller than a human brain");
+  }
+  std::optional<Pass> direct = WithoutSearch(view, signal, body, execution);
+  Pass pass = direct ? std::move(*direct) : BySearch(view, signal, body, execution);
+  execution.Advance(0.9F);
+  return pass;
 }
 
 }  // namespace itk::tissueseg

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/Neighbourhood.h"
-#include "core/Require.h"
-#include "core/Sample.h"
+#include "support/Require.h"
+#include "voxels/Neighbourhood.h"
+#include "voxels/Sample.h"
 
 namespace itk::tissueseg {
 
@@ -50,7 +50,7 @@ double Sureness(const Guide& guide) {
 
 /** The outer CSF that lies more than about 7 mm from anything else. No sulcus or cistern is that wide. */
 double CavityMillilitres(const Guide& guide, Execution& execution) {
-  const Cube fluid = BoxMean(guide.findings.Sum({kOuterCSF}), 3, execution);
+  const Cube fluid = BoxMean(guide.Sum({kOuterCSF}), 3, execution);
   const auto cells = std::count_if(fluid.values.begin(), fluid.values.end(), [](float share) { return share > 0.8F; });
   return static_cast<double>(cells) * guide.findings.lattice.CellMillilitres();
 }
@@ -77,7 +77,7 @@ const char* DoubtOf(const Scan& scan, const Guide& guide, const PureTissues& tis
 
 void MeasureAgreement(const Scan& scan, const Guide& guide, const PureTissues& tissues, Segmentation& result) {
   const Kernels& simd = scan.simd;
-  const std::array<Cube, 2> expected{guide.findings.Sum(kUsualGrey), guide.findings.Sum(kUsualWhite)};
+  const std::array<Cube, 2> expected{guide.Sum(kUsualGrey), guide.Sum(kUsualWhite)};
   result.disagreement = scan.MakeFields(1);
   // For grey and for white matter: how much anatomy is sure of, and how much of that the intensities take for the
   // other.

@@ -5,8 +5,8 @@
 #include <numeric>
 #include <utility>
 
-#include "core/Sample.h"
 #include "models/BiasCorrection.h"
+#include "voxels/Sample.h"
 
 namespace itk::tissueseg {
 

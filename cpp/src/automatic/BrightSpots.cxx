@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstdint>
 
-#include "core/Neighbourhood.h"
+#include "voxels/Neighbourhood.h"
 
 namespace itk::tissueseg {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "core/Neighbourhood.h"
-#include "core/Sample.h"
+#include "voxels/Neighbourhood.h"
+#include "voxels/Sample.h"
 
 namespace itk::tissueseg {
 

@@ -1,7 +1,7 @@
 #ifndef tissueseg_Denoise_h
 #define tissueseg_Denoise_h
 
-#include "core/Scan.h"
+#include "intensities/Scan.h"
 
 namespace itk::tissueseg {
 

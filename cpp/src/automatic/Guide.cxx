@@ -4,8 +4,8 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "core/Require.h"
-#include "core/Sample.h"
+#include "support/Require.h"
+#include "voxels/Sample.h"
 
 namespace itk::tissueseg {
 
@@ -13,6 +13,8 @@ namespace {
 
 /** More cells than the widest brain's lattice has along x. */
 constexpr std::size_t kWidestLattice = 160;
+/** Only the cells that a row needs are set. */
+using CellLine = std::array<float, kWidestLattice + 2 * kMaximumLanes>;
 constexpr double kLevelSamples = 80'000;
 constexpr float kLeastVote = 0.35F;
 /** A class's level is the median of this share of its samples: those that the network is surest of. */
@@ -29,8 +31,8 @@ struct Vote {
 
 Guide::Guide(const Scan& scan, const Anatomy& anatomy)
     : findings(anatomy.Findings()),
-      grey(findings.Sum(kGreyClasses)),
-      white(findings.Sum(kWhiteClasses)),
+      grey(findings.chances.Sum(kGreyClasses, scan.execution)),
+      white(findings.chances.Sum(kWhiteClasses, scan.execution)),
       m_Scan(scan),
       m_Upsampling(NearestToLPS(scan.problem.grid), findings.lattice),
       m_Columns(scan.layout->extent[0] + kMaximumLanes) {
@@ -47,10 +49,15 @@ Guide::Guide(const Scan& scan, const Anatomy& anatomy)
 Guide::Around Guide::LinesAround(const Row& row) const {
   const Upsampling::Between& y = m_Upsampling.At(1, m_Scan.layout->corner[1] + row.position[1]);
   const Upsampling::Between& z = m_Upsampling.At(2, m_Scan.layout->corner[2] + row.position[2]);
+  const std::size_t paddedLength = (row.length + kMaximumLanes - 1) / kMaximumLanes * kMaximumLanes;
+  const auto first = static_cast<std::size_t>(m_Columns[row.position[0]]);
+  const auto last = static_cast<std::size_t>(m_Columns[row.position[0] + paddedLength - 1]) + 1;
   return {{y.lower, y.upper, y.lower, y.upper},
           {z.lower, z.lower, z.upper, z.upper},
           {(1 - y.upperShare) * (1 - z.upperShare), y.upperShare * (1 - z.upperShare),
-           (1 - y.upperShare) * z.upperShare, y.upperShare * z.upperShare}};
+           (1 - y.upperShare) * z.upperShare, y.upperShare * z.upperShare},
+          first,
+          last + 1 - first};
 }
 
 float* Guide::Stretched(const float* cells, const Row& row, Scratch& scratch) const {
@@ -63,18 +70,20 @@ float* Guide::Along(const Cube& cube, const Row& row, Scratch& scratch) const {
   const Around around = LinesAround(row);
   std::array<const float*, 4> lines{};
   for (std::size_t i = 0; i < lines.size(); ++i) {
-    lines[i] = cube.Line(around.y[i], around.z[i]);
+    lines[i] = cube.Line(around.y[i], around.z[i]) + around.first;
   }
-  std::array<float, kWidestLattice + kMaximumLanes> blended{};
-  m_Scan.simd.Combine(blended.data(), lines.data(), around.weights.data(), lines.size(), 0, cube.size[0]);
+  CellLine blended;
+  m_Scan.simd.Combine(&blended[around.first], lines.data(), around.weights.data(), lines.size(), 0, around.count);
   return Stretched(blended.data(), row, scratch);
 }
 
 float* Guide::Along(NetworkClass k, const Row& row, Scratch& scratch) const {
   const Around around = LinesAround(row);
-  std::array<float, kWidestLattice + kMaximumLanes> blended{};
+  CellLine blended;
+  m_Scan.simd.Fill(&blended[around.first], 0, around.count);
   for (std::size_t i = 0; i < around.weights.size(); ++i) {
-    findings.AddChances(blended.data(), around.weights[i], k, around.y[i], around.z[i]);
+    const std::size_t cell = grey.Offset({around.first, around.y[i], around.z[i]});
+    findings.chances.AddTo(&blended[around.first], around.weights[i], k, cell, around.count);
   }
   return Stretched(blended.data(), row, scratch);
 }

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "anatomy/Pass.h"
-#include "core/Scan.h"
+#include "intensities/Scan.h"
 #include "tissueseg/Anatomy.h"
 
 namespace itk::tissueseg {
@@ -22,6 +22,11 @@ class Guide {
   float* Along(const Cube& cube, const Row& row, Scratch& scratch) const;
   /** The same for the probability of one class. */
   float* Along(NetworkClass k, const Row& row, Scratch& scratch) const;
+
+  [[nodiscard]] Cube Sum(const ClassList& classes) const { return findings.chances.Sum(classes, m_Scan.execution); }
+  [[nodiscard]] Cube Weighted(const ClassWeighting& weights) const {
+    return findings.chances.Weighted(weights, m_Scan.execution);
+  }
 
   /** The cell nearest to a voxel of the mask's box. */
   [[nodiscard]] std::size_t CellAt(const Extent& position) const;
@@ -45,6 +50,9 @@ class Guide {
     std::array<std::size_t, 4> y;
     std::array<std::size_t, 4> z;
     std::array<float, 4> weights;
+    /** Along x, the cells that the row's voxels lie between. */
+    std::size_t first;
+    std::size_t count;
   };
   [[nodiscard]] Around LinesAround(const Row& row) const;
   float* Stretched(const float* cells, const Row& row, Scratch& scratch) const;

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "automatic/BrightSpots.h"
-#include "core/Sample.h"
+#include "voxels/Sample.h"
 
 namespace itk::tissueseg {
 
@@ -57,7 +57,7 @@ double QuantileOf(NetworkClass k, double share, const Guide& guide, const Field&
 }
 
 SpotRule RuleFor(const Scan& scan, const Guide& guide, const Field& flair) {
-  const auto around = [&](const ClassList& classes) { return BoxMean(guide.findings.Sum(classes), 1, scan.execution); };
+  const auto around = [&](const ClassList& classes) { return BoxMean(guide.Sum(classes), 1, scan.execution); };
   const Cube white = around({kWhiteMatter, kLesion});
   const Cube grey = around(kUsualGrey);
   const Cube ventricles = around(kVentricles);

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "core/Histogram.h"
+#include "intensities/Histogram.h"
 
 namespace itk::tissueseg {
 

@@ -6,9 +6,9 @@
 #include <utility>
 
 #include "automatic/Levels.h"
-#include "core/Neighbourhood.h"
-#include "core/RowChoice.h"
-#include "core/Sample.h"
+#include "voxels/Neighbourhood.h"
+#include "voxels/RowChoice.h"
+#include "voxels/Sample.h"
 
 namespace itk::tissueseg {
 
@@ -89,11 +89,12 @@ PureTissues::PureTissues(const Scan& scan, std::vector<double> levels, std::vect
 
 void PureTissues::ExpectTissues() {
   m_Sure = std::make_unique<const SureVoxels>(m_Scan, *m_Guide, m_Flatness);
-  const std::array<Cube, kTissues> usual{m_Guide->findings.Sum(kVentricles + ClassList{kOuterCSF}),
-                                         m_Guide->findings.Sum(kUsualGrey), m_Guide->findings.Sum(kUsualWhite)};
+  const std::array<Cube, kTissues> usual{m_Guide->Sum(kVentricles + ClassList{kOuterCSF}), m_Guide->Sum(kUsualGrey),
+                                         m_Guide->Sum(kUsualWhite)};
   m_Expected = m_Scan.MakeFields(usual.size());
+  const RowChoice rows(*m_Scan.layout, RowDistance());
   m_Scan.Sweep([&](const Row& row, Scratch& scratch) {
-    for (std::size_t i = 0; i < usual.size(); ++i) {
+    for (std::size_t i = 0; rows.Has(row) && i < usual.size(); ++i) {
       float* expected = m_Expected[i].At(row);
       Ramp(m_Scan.simd, expected, m_Guide->Along(usual[i], row, scratch), {0, kSureChance}, row.length);
       m_Scan.simd.Multiply(expected, expected, m_Flatness.At(row), row.length);
@@ -112,7 +113,7 @@ void PureTissues::FitStructureMeans() {
         const double offset = levels[c][k] - m_Classes.classes[tissue].Mean()[c];
         offsets[k] = std::isnan(offset) ? 0 : static_cast<float>(offset);
       }
-      Cube& cube = m_StructureOffsets[tissue].emplace_back(m_Guide->findings.Weighted(offsets));
+      Cube& cube = m_StructureOffsets[tissue].emplace_back(m_Guide->Weighted(offsets));
       // The offset is that of the tissue if the voxel holds it, however unlikely that is.
       for (std::size_t cell = 0; cell < cube.Count(); ++cell) {
         cube.values[cell] /= std::max(anyOfTissue.values[cell], kFadingChance);
@@ -141,7 +142,7 @@ std::vector<double> PureTissues::SettleByAnatomy() {
   }
   // Most CSF is mixed with tissue: in the sulci of an old brain, and in the narrow ventricles of a young one. So the
   // purer of two estimates is right.
-  const Histogram histogram(m_Scan, m_Scan.channels[0], &m_Flatness);
+  const Histogram histogram(m_Scan, m_Scan.channels[0], &m_Flatness, RowDistance());
   const double overall = Levels(histogram, m_Ranks).Settle(m_Levels)[kCSF];
   const double ventricles = m_Sure->VentricleLevel();
   m_Levels[kCSF] = overall < m_Levels[kGrey] ? std::fmin(overall, ventricles) : std::fmax(overall, ventricles);

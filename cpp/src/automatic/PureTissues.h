@@ -6,7 +6,7 @@
 
 #include "automatic/Guide.h"
 #include "automatic/SureVoxels.h"
-#include "core/Iterate.h"
+#include "fitting/Iterate.h"
 #include "models/BiasCorrection.h"
 
 namespace itk::tissueseg {
@@ -68,7 +68,7 @@ class PureTissues {
   std::vector<std::size_t> m_Ranks;
   const Guide* m_Guide;
   Field m_Flatness;
-  /** With a guide, for each tissue: the flatness, where anatomy expects the tissue at its usual level. */
+  /** With a guide, in the rows that are read: the flatness, where anatomy expects each tissue at its usual level. */
   Fields m_Expected;
   std::unique_ptr<const SureVoxels> m_Sure;
   double m_LeastReach{0};

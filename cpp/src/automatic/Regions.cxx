@@ -59,9 +59,9 @@ const std::array<Region, kRegions> kRegionTable{{
 }};
 
 /** Without the lesions, which the scan's intensities decide. */
-std::vector<Cube> RegionScores(const Guide& guide, Execution& execution) {
+std::vector<Cube> RegionScores(const Guide& guide) {
   std::vector<Cube> scores(kRegions - 1);
-  execution.ForEach(scores.size(), [&](std::size_t region) {
+  for (std::size_t region = 0; region < scores.size(); ++region) {
     ClassWeighting weights{};
     for (const std::size_t k : kRegionTable[region].neighbours) {
       weights[k] = kNeighbourWeight;
@@ -69,8 +69,8 @@ std::vector<Cube> RegionScores(const Guide& guide, Execution& execution) {
     for (const Structure& structure : kRegionTable[region].structures) {
       weights[structure.networkClass] = WeightOf(structure.networkClass);
     }
-    scores[region] = guide.findings.Weighted(weights);
-  });
+    scores[region] = guide.Weighted(weights);
+  }
   return scores;
 }
 
@@ -153,7 +153,7 @@ class RowDivision {
 
 void AddRegions(const Scan& scan, const Guide& guide, const Field& lesions, Segmentation& result) {
   const Kernels& simd = scan.simd;
-  const std::vector<Cube> scores = RegionScores(guide, scan.execution);
+  const std::vector<Cube> scores = RegionScores(guide);
   result.regions = scan.MakeFields(1);
   result.structures = scan.MakeFields(1);
   result.tissueStructures = scan.MakeFields(1);

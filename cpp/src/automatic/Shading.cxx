@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/Algebra.h"
 #include "models/BiasCorrection.h"
+#include "support/Algebra.h"
 
 namespace itk::tissueseg {
 

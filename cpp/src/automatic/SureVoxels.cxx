@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "core/Sample.h"
+#include "voxels/Sample.h"
 
 namespace itk::tissueseg {
 

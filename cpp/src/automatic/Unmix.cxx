@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "automatic/Misfit.h"
-#include "core/Neighbourhood.h"
+#include "voxels/Neighbourhood.h"
 
 namespace itk::tissueseg {
 

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "automatic/Misfit.h"
-#include "core/Neighbourhood.h"
+#include "voxels/Neighbourhood.h"
 
 namespace itk::tissueseg {
 
@@ -37,7 +37,7 @@ std::array<Cube, 2> AmbiguitiesOf(const Guide& guide, double overlap) {
   // These fade into the white matter without an edge.
   ClassWeighting ofGreyAndWhite{};
   ofGreyAndWhite[kThalamus] = ofGreyAndWhite[kPallidum] = 1;
-  return {guide.findings.Weighted(ofAnyPair), guide.findings.Weighted(ofGreyAndWhite)};
+  return {guide.Weighted(ofAnyPair), guide.Weighted(ofGreyAndWhite)};
 }
 
 Cube WeightedGrey(const Guide& guide) {
@@ -45,7 +45,7 @@ Cube WeightedGrey(const Guide& guide) {
   for (const std::size_t k : kGreyClasses) {
     weights[k] = WeightOf(k);
   }
-  return guide.findings.Weighted(weights);
+  return guide.Weighted(weights);
 }
 
 class Weighing {
@@ -55,7 +55,7 @@ class Weighing {
         m_Simd(scan.simd),
         m_Guide(guide),
         m_Priors(priors),
-        m_Fluid(guide.findings.Sum(kVentricles + ClassList{kOutside, kOuterCSF, kDuraAndVessels})),
+        m_Fluid(guide.Sum(kVentricles + ClassList{kOutside, kOuterCSF, kDuraAndVessels})),
         m_Grey(WeightedGrey(guide)),
         m_Ambiguities(AmbiguitiesOf(guide, spread / tissues.Contrast(kWhite))),
         m_Faces(scan, Neighbourhood::Order::Faces),

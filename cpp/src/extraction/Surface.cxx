@@ -2,9 +2,9 @@
 #include <cmath>
 #include <limits>
 
-#include "core/Require.h"
 #include "extraction/Mesh.h"
 #include "itkMath.h"
+#include "support/Require.h"
 #include "tissueseg/Anatomy.h"
 
 namespace itk::tissueseg {

@@ -3,8 +3,8 @@
 
 #include <vector>
 
-#include "core/Neighbourhood.h"
 #include "models/Mixture.h"
+#include "voxels/Neighbourhood.h"
 
 namespace itk::tissueseg {
 

@@ -50,30 +50,33 @@ HWY_NOINLINE void ConvolveRun(float* out, ConstLines lines, Size count, const Co
   }
 }
 
+/** Only processors with the widest vectors have registers for twelve sums. */
+constexpr Size kLongestRun = hn::MaxLanes(Floats()) == kBlock ? 12 : 10;
+
+/** A run of kLength voxels, or the longest of an even length that `n` has room for. Returns its length. */
+template <Size kChannels, Size kTaps, Size kLength>
+HWY_INLINE Size ConvolveSome(float* out, ConstLines lines, Size count, const Convolution& layer, Size x, Size n) {
+  if constexpr (kLength > 1) {
+    if (n < kLength) {
+      return ConvolveSome<kChannels, kTaps, HWY_MAX(kLength - 2, 1)>(out, lines, count, layer, x, n);
+    }
+  }
+  ConvolveRun<kChannels, kTaps>(out, lines, count, layer, x, std::make_index_sequence<kLength>());
+  return kLength;
+}
+
 template <Size kChannels, Size kTaps>
 void ConvolveRow(float* out, ConstLines lines, Size count, const Convolution& layer, Size n) {
-  Size x = 0;
-  if (n < 4) {
-    for (; x < n; ++x) {
-      ConvolveRun<kChannels, kTaps>(out, lines, count, layer, x, std::make_index_sequence<1>());
+  for (Size x = 0; x < n;) {
+    // A short run waits for its own sums, so the last two share what is left.
+    const Size left = n - x;
+    Size length = left > kLongestRun && left < 2 * kLongestRun ? (left + 1) / 2 : left;
+    if (length % 2 == 1 && length < kLongestRun && (length < left || x > 0)) {
+      // At the row's end, this computes one voxel again.
+      x -= length == left ? 1 : 0;
+      ++length;
     }
-    return;
-  }
-  // A last run that would overshoot starts earlier, and computes some voxels again.
-  if (n < 8) {
-    for (; x < n; x += 4) {
-      ConvolveRun<kChannels, kTaps>(out, lines, count, layer, HWY_MIN(x, n - 4), std::make_index_sequence<4>());
-    }
-    return;
-  }
-  // Only processors with the widest vectors have registers for twelve sums. Runs of eight do the rest.
-  if constexpr (hn::MaxLanes(Floats()) == kBlock) {
-    for (; n - x >= 12 && n - x != 16; x += 12) {
-      ConvolveRun<kChannels, kTaps>(out, lines, count, layer, x, std::make_index_sequence<12>());
-    }
-  }
-  for (; x < n; x += 8) {
-    ConvolveRun<kChannels, kTaps>(out, lines, count, layer, HWY_MIN(x, n - 8), std::make_index_sequence<8>());
+    x += ConvolveSome<kChannels, kTaps, kLongestRun>(out, lines, count, layer, x, length);
   }
 }
 
@@ -84,6 +87,33 @@ inline void Convolve(float* out, ConstLines lines, Size count, const Convolution
     ConvolveRow<kBlock, 3>(out, lines, count, layer, n);
   } else {
     ConvolveRow<kInputBlock, 3>(out, lines, count, layer, n);
+  }
+}
+
+/** Deals the values out to four lines in turn. Each line gets `n`. */
+HWY_INLINE void DealToFour(float* a, float* b, float* c, float* d, const float* in, Size n) {
+  for (Size x = 0; x < n; x += Step()) {
+    Vector first = All(0);
+    Vector second = first;
+    Vector third = first;
+    Vector fourth = first;
+    hn::LoadInterleaved4(Floats(), in + 4 * x, first, second, third, fourth);
+    Put(first, a + x);
+    Put(second, b + x);
+    Put(third, c + x);
+    Put(fourth, d + x);
+  }
+}
+
+inline void Unblock(Lines out, const float* in, Size n) {
+  constexpr Size kQuarter = 4 * kMaximumLanes;
+  HWY_ALIGN float quarters[4 * kQuarter];
+  for (Size x = 0; x < n; x += kMaximumLanes) {
+    DealToFour(quarters, quarters + kQuarter, quarters + 2 * kQuarter, quarters + 3 * kQuarter, in + x * kBlock,
+               kQuarter);
+    for (Size i = 0; i < 4; ++i) {
+      DealToFour(out[i] + x, out[i + 4] + x, out[i + 8] + x, out[i + 12] + x, quarters + i * kQuarter, kMaximumLanes);
+    }
   }
 }
 

@@ -10,6 +10,11 @@ constexpr std::size_t kBlock = 16;
 /** The network's input is one block of this many. */
 constexpr std::size_t kInputBlock = 3;
 
+/** Winograd's transform gives square tiles of kTile outputs a side, from kTileSpan inputs a side. */
+constexpr std::size_t kTile = 4;
+constexpr std::size_t kTileSpan = kTile + 2;
+constexpr std::size_t kTilePoints = kTileSpan * kTileSpan;
+
 /** One block of a layer's outputs. */
 struct Convolution {
   /** By input line, channel in the line, tap along x, and output. */

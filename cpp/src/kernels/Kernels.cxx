@@ -10,6 +10,7 @@
 #include "kernels/LevelSet-inl.h"
 #include "kernels/Pairs-inl.h"
 #include "kernels/Vectors-inl.h"
+#include "kernels/Winograd-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace itk::tissueseg::HWY_NAMESPACE {
@@ -135,7 +136,7 @@ void Stretch(float* out, const float* positions, const float* table, Size n) {
     const auto index = hn::ConvertTo(integers, Get(positions + x));
     const auto first = static_cast<std::int32_t>(positions[x]);
     const Vector share = hn::Sub(Get(positions + x), hn::ConvertTo(Floats(), index));
-    const auto between = [share](Vector left, Vector right)
+    const auto between = [&share](Vector left, Vector right)
                              HWY_ATTR { return hn::MulAdd(share, hn::Sub(right, left), left); };
     if (static_cast<Size>(static_cast<std::int32_t>(positions[x + Step() - 1]) - first) >= Step()) {
       return between(hn::GatherIndex(Floats(), table, index), hn::GatherIndex(Floats(), table + 1, index));
@@ -322,14 +323,41 @@ void Bilateral(float* out, const float* value, const float* guide, ConstLines va
   });
 }
 
+using Words = hn::Rebind<std::uint16_t, Floats>;
+
+void AddWords(float* out, const std::uint16_t* in, float weight, Size n) {
+  Generate(out, n, [=](Size x) HWY_ATTR {
+    const auto whole = hn::PromoteTo(hn::RebindToSigned<Floats>(), hn::LoadU(Words(), in + x));
+    return hn::MulAdd(hn::ConvertTo(Floats(), whole), All(weight), Get(out + x));
+  });
+}
+
+void ToWords(std::uint16_t* out, std::ptrdiff_t stride, const float* in, float scale, Size n) {
+  for (Size x = 0; x < n; x += Step()) {
+    const auto words = hn::DemoteTo(Words(), hn::NearestInt(hn::Mul(Get(in + x), All(scale))));
+    std::uint16_t* first = out + static_cast<std::ptrdiff_t>(x) * stride;
+    if (x + Step() <= n && stride == 1) {
+      hn::StoreU(words, Words(), first);
+    } else if (x + Step() <= n && stride == -1) {
+      hn::StoreU(hn::Reverse(Words(), words), Words(), first + 1 - Step());
+    } else {
+      std::array<std::uint16_t, kMaximumLanes> lanes{};
+      hn::StoreU(words, Words(), lanes.data());
+      for (Size lane = 0; lane < HWY_MIN(Step(), n - x); ++lane) {
+        first[static_cast<std::ptrdiff_t>(lane) * stride] = lanes[lane];
+      }
+    }
+  }
+}
+
 }  // namespace
 
 const Kernels* KernelTable() {
   static constexpr Kernels kTable{
-      Combine,   Match,      Fill,          Copy,          Equal,  Affine,  AddScaled, Multiply, AddProduct,
-      Divide,    Maximum,    Clamp,         Select,        Exp,    Log,     Lookup,    Stretch,  Mahalanobis,
-      LogSumExp, Softmax,    InverseShares, Median,        ArgMax, Range,   Dot,       Moments,  Window,
-      Bilateral, WeighPairs, PhaseShares,   MeasurePhases, Evolve, Convolve};
+      Combine,       Match,  Fill,     Copy,    Equal,     Affine,  AddScaled, Multiply,    AddProduct, Divide,
+      Maximum,       Clamp,  Select,   Exp,     Log,       Lookup,  Stretch,   Mahalanobis, LogSumExp,  Softmax,
+      InverseShares, Median, ArgMax,   Range,   Dot,       Moments, Window,    Bilateral,   WeighPairs, PhaseShares,
+      MeasurePhases, Evolve, Convolve, ToTiles, FromTiles, Unblock, AddWords,  ToWords};
   return &kTable;
 }
 

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -115,6 +116,17 @@ struct Kernels {
 
   /** One block of a layer's outputs for a row of exactly `n` voxels. `out` is none of the `count` input lines. */
   void (*Convolve)(float* out, ConstLines lines, Size count, const Convolution& layer, Size n);
+  /** Transforms a block of inputs in kTileSpan rows. Each of the kTilePoints gets a line of `tiles` blocks. */
+  void (*ToTiles)(float* points, const float* rows, Size rowStep, Size tiles);
+  /** Turns such lines into kTile rows of outputs, adds the biases and rectifies. */
+  void (*FromTiles)(float* rows, Size rowStep, const float* points, const float* biases, Size tiles);
+  /** From a block for each voxel to a line for each channel. */
+  void (*Unblock)(Lines out, const float* in, Size n);
+
+  /** out += weight * in */
+  void (*AddWords)(float* out, const std::uint16_t* in, float weight, Size n);
+  /** Rounds scale * in, and writes exactly `n` words, `stride` apart. */
+  void (*ToWords)(std::uint16_t* out, std::ptrdiff_t stride, const float* in, float scale, Size n);
 };
 
 /** The kernels for the best instruction set of this processor. */

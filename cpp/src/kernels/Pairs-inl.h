@@ -12,9 +12,9 @@
 HWY_BEFORE_NAMESPACE();
 namespace itk::tissueseg::HWY_NAMESPACE {
 
-/** For a voxel that holds only tissue `a` and the next. Returns the log of how well that explains it. */
-HWY_INLINE Vector WeighPair(Vector& share, Vector& chanceOfMore, Size a, ConstLines expected, ConstLines products,
-                            Vector ambiguity, Size x) {
+/** For a voxel that holds only tissue `a` and the next. That explains it as well as chance * exp(-cost / 2). */
+HWY_INLINE void WeighPair(Vector& share, Vector& chanceOfMore, Vector& chance, Vector& cost, Size a,
+                          ConstLines expected, ConstLines products, Vector ambiguity, Size x) {
   const Size b = (a + 1) % 3;
   const Vector one = All(1);
   const Vector first = hn::Max(Get(expected[a] + x), All(1e-6F));
@@ -28,19 +28,23 @@ HWY_INLINE Vector WeighPair(Vector& share, Vector& chanceOfMore, Size a, ConstLi
   const Vector clarity = hn::Max(hn::Add(lead, hn::Sub(Get(products[b] + x), Get(products[3 + a] + x))), All(0));
   const Vector noise = hn::MulAdd(ambiguity, clarity, one);
   const Vector total = hn::MulAdd(variance, clarity, noise);
-  const Vector after = hn::Div(hn::MulAdd(variance, lead, hn::Mul(before, noise)), total);
+  // One division serves all three.
+  const Vector inverse = hn::Div(one, hn::Mul(hn::Mul(variance, noise), total));
+  const Vector perTotal = hn::Mul(hn::Mul(variance, noise), inverse);
+  const Vector perNoise = hn::Mul(hn::Mul(variance, total), inverse);
+  const Vector perVariance = hn::Mul(hn::Mul(noise, total), inverse);
+  const Vector after = hn::Mul(hn::MulAdd(variance, lead, hn::Mul(before, noise)), perTotal);
   share = Within(after, All(0), one);
 
   // A smooth step that is within 0.03 of the normal distribution function.
-  const Vector deviation = hn::Sqrt(hn::Div(hn::Mul(variance, noise), total));
-  const Vector z = Within(hn::Div(hn::Sub(after, All(0.5F)), hn::Mul(deviation, All(2))), All(-1), one);
+  const Vector perDeviation = hn::Sqrt(hn::Mul(hn::Mul(total, perNoise), perVariance));
+  const Vector z = Within(hn::Mul(hn::MulSub(after, All(0.5F), All(0.25F)), perDeviation), All(-1), one);
   chanceOfMore = hn::MulAdd(z, hn::NegMulAdd(hn::Mul(z, z), All(0.25F), All(0.75F)), All(0.5F));
 
   const Vector moved = hn::Sub(share, before);
   const Vector left = hn::MulAdd(share, hn::MulSub(share, clarity, hn::Add(lead, lead)), misfit);
-  const Vector cost = hn::Add(hn::Div(hn::Mul(moved, moved), variance), hn::Div(left, noise));
-  const Vector chance = hn::Div(hn::Mul(first, second), hn::Sqrt(total));
-  return hn::NegMulAdd(cost, All(0.5F), hn::Log(Floats(), chance));
+  cost = hn::MulAdd(hn::Mul(moved, moved), perVariance, hn::Mul(left, perNoise));
+  chance = hn::Mul(hn::Mul(first, second), hn::Sqrt(perTotal));
 }
 
 /** Writes each tissue's part of the three pairs, given the second tissue's part of each. */
@@ -56,7 +60,7 @@ HWY_INLINE void PutParts(Lines out, Size x, Vector w0, Vector w1, Vector w2, Vec
 inline void WeighPairs(Lines fractions, Lines probabilities, ConstLines expected, ConstLines products,
                        ConstLines ambiguity, const float* inside, Size n) {
   // Grey matter mostly lies between the other two, so they mix less often than their chances suggest.
-  const Vector logSkip = hn::Log(Floats(), All(0.3F));
+  const Vector skip = All(0.3F);
   for (Size x = 0; x < n; x += Step()) {
     const Vector doubt = Get(ambiguity[0] + x);
     Vector t0 = All(0);
@@ -65,13 +69,19 @@ inline void WeighPairs(Lines fractions, Lines probabilities, ConstLines expected
     Vector p0 = t0;
     Vector p1 = t0;
     Vector p2 = t0;
-    const Vector s0 = WeighPair(t0, p0, 0, expected, products, doubt, x);
-    const Vector s1 = WeighPair(t1, p1, 1, expected, products, hn::Add(doubt, Get(ambiguity[1] + x)), x);
-    const Vector s2 = hn::Add(WeighPair(t2, p2, 2, expected, products, doubt, x), logSkip);
-    const Vector peak = hn::Max(hn::Max(s0, s1), s2);
-    const Vector e0 = Decay(hn::Sub(s0, peak));
-    const Vector e1 = Decay(hn::Sub(s1, peak));
-    const Vector e2 = Decay(hn::Sub(s2, peak));
+    Vector e0 = t0;
+    Vector e1 = t0;
+    Vector e2 = t0;
+    Vector c0 = t0;
+    Vector c1 = t0;
+    Vector c2 = t0;
+    WeighPair(t0, p0, e0, c0, 0, expected, products, doubt, x);
+    WeighPair(t1, p1, e1, c1, 1, expected, products, hn::Add(doubt, Get(ambiguity[1] + x)), x);
+    WeighPair(t2, p2, e2, c2, 2, expected, products, doubt, x);
+    const Vector least = hn::Min(hn::Min(c0, c1), c2);
+    e0 = hn::Mul(e0, Decay(hn::Mul(hn::Sub(least, c0), All(0.5F))));
+    e1 = hn::Mul(e1, Decay(hn::Mul(hn::Sub(least, c1), All(0.5F))));
+    e2 = hn::Mul(hn::Mul(e2, skip), Decay(hn::Mul(hn::Sub(least, c2), All(0.5F))));
     const Vector scale = hn::Div(All(1), hn::Add(hn::Add(e0, e1), e2));
     const Vector used = Get(inside + x);
     const Vector w0 = ZeroOutside(hn::Mul(e0, scale), used);

@@ -29,10 +29,23 @@ HWY_INLINE double Total(Vector value) { return hn::GetLane(hn::SumOfLanes(Floats
 HWY_INLINE Vector Within(Vector value, Vector low, Vector high) { return hn::Min(hn::Max(value, low), high); }
 HWY_INLINE Vector ZeroOutside(Vector value, Vector inside) { return hn::IfThenElseZero(hn::Gt(inside, All(0)), value); }
 
-/** exp(x) for x <= 0. Tiny results become 0, so that their squares do not turn into slow denormals. */
+/**
+ * exp(x) for x <= 0, in half the steps of Highway's, which takes any x. Tiny results become 0, so that their squares do
+ * not turn into slow denormals.
+ */
 HWY_INLINE Vector Decay(Vector x) {
   const Vector cutoff = All(-40);
-  return hn::IfThenElseZero(hn::Gt(x, cutoff), hn::Exp(Floats(), hn::Max(x, cutoff)));
+  const Vector held = hn::Max(x, cutoff);
+  // Adding this rounds to a whole number, and leaves that number in the lowest bits.
+  const Vector rounder = All(0x1.8p23F);
+  const Vector doublings = hn::MulAdd(held, All(1.44269504F), rounder);
+  const Vector rest = hn::NegMulAdd(hn::Sub(doublings, rounder), All(0.69314718F), held);
+  Vector series = hn::MulAdd(rest, All(1.0F / 720), All(1.0F / 120));
+  series = hn::MulAdd(rest, hn::MulAdd(rest, series, All(1.0F / 24)), All(1.0F / 6));
+  series = hn::MulAdd(rest, hn::MulAdd(rest, hn::MulAdd(rest, series, All(0.5F)), All(1)), All(1));
+  const hn::RebindToUnsigned<Floats> bits;
+  const auto scaled = hn::Add(hn::BitCast(bits, series), hn::ShiftLeft<23>(hn::BitCast(bits, doublings)));
+  return hn::IfThenElseZero(hn::Gt(x, cutoff), hn::BitCast(Floats(), scaled));
 }
 
 }  // namespace itk::tissueseg::HWY_NAMESPACE

@@ -10,8 +10,8 @@
 #include "automatic/Shading.h"
 #include "automatic/Unmix.h"
 #include "automatic/Weigh.h"
-#include "core/Require.h"
 #include "models/Start.h"
+#include "support/Require.h"
 #include "tissueseg/Methods.h"
 
 namespace itk::tissueseg {
@@ -133,7 +133,7 @@ Segmentation FitWithAnatomy(const Problem& problem, const AutoTissueSettings& se
 void CheckWholeBrain(const Problem& problem, const Anatomy& anatomy, const std::uint8_t* givenMask,
                      Segmentation& result) {
   std::vector<std::uint8_t> labels(problem.grid.VoxelCount());
-  result.LabelMap().Unpack(0, labels.data(), labels.size(), PackedMaps::Buffer::Zero);
+  result.LabelMap().Unpack(0, labels.data(), labels.size(), problem.execution, PackedMaps::Buffer::Zero);
   const std::vector<Cut> cuts = anatomy.FindCuts(problem.channels[0], givenMask, labels.data(), problem.execution);
   for (const Cut& cut : cuts) {
     result.missingMillilitres += cut.millilitres;

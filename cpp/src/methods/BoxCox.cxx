@@ -3,12 +3,12 @@
 #include <limits>
 #include <numeric>
 
-#include "core/Finish.h"
-#include "core/Iterate.h"
-#include "core/Require.h"
+#include "fitting/Finish.h"
+#include "fitting/Iterate.h"
 #include "models/BoxCoxClass.h"
 #include "models/Posterior.h"
 #include "models/Start.h"
+#include "support/Require.h"
 #include "tissueseg/Methods.h"
 
 namespace itk::tissueseg {

@@ -4,14 +4,14 @@
 #include <functional>
 #include <memory>
 
-#include "core/Finish.h"
-#include "core/Iterate.h"
-#include "core/Neighbourhood.h"
-#include "core/Require.h"
+#include "fitting/Finish.h"
+#include "fitting/Iterate.h"
 #include "fuzzy/Metrics.h"
 #include "models/BiasCorrection.h"
 #include "models/Start.h"
+#include "support/Require.h"
 #include "tissueseg/Methods.h"
+#include "voxels/Neighbourhood.h"
 
 namespace itk::tissueseg {
 

@@ -2,11 +2,11 @@
 #include <cmath>
 #include <cstdint>
 
-#include "core/Finish.h"
-#include "core/Neighbourhood.h"
-#include "core/Require.h"
+#include "fitting/Finish.h"
 #include "models/Start.h"
+#include "support/Require.h"
 #include "tissueseg/Methods.h"
+#include "voxels/Neighbourhood.h"
 
 namespace itk::tissueseg {
 

@@ -1,9 +1,9 @@
 #include <numeric>
 
-#include "core/Finish.h"
-#include "core/Require.h"
+#include "fitting/Finish.h"
 #include "models/IndependentMixture.h"
 #include "models/Start.h"
+#include "support/Require.h"
 #include "tissueseg/Methods.h"
 
 namespace itk::tissueseg {

@@ -1,10 +1,10 @@
 #include <algorithm>
 
-#include "core/Finish.h"
-#include "core/Require.h"
+#include "fitting/Finish.h"
 #include "models/BiasCorrection.h"
 #include "models/IndependentMixture.h"
 #include "models/Start.h"
+#include "support/Require.h"
 #include "tissueseg/Methods.h"
 
 namespace itk::tissueseg {

@@ -4,13 +4,13 @@
 #include <limits>
 #include <numeric>
 
-#include "core/Finish.h"
-#include "core/Iterate.h"
-#include "core/Require.h"
-#include "core/Sample.h"
+#include "fitting/Finish.h"
+#include "fitting/Iterate.h"
 #include "models/Phases.h"
 #include "models/Start.h"
+#include "support/Require.h"
 #include "tissueseg/Methods.h"
+#include "voxels/Sample.h"
 
 namespace itk::tissueseg {
 

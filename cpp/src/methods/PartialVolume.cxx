@@ -2,13 +2,13 @@
 #include <array>
 #include <cmath>
 
-#include "core/Finish.h"
-#include "core/Iterate.h"
-#include "core/Neighbourhood.h"
-#include "core/Require.h"
+#include "fitting/Finish.h"
+#include "fitting/Iterate.h"
 #include "models/Priors.h"
 #include "models/Start.h"
+#include "support/Require.h"
 #include "tissueseg/Methods.h"
+#include "voxels/Neighbourhood.h"
 
 namespace itk::tissueseg {
 

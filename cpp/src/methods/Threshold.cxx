@@ -1,8 +1,8 @@
 #include <algorithm>
 
-#include "core/Finish.h"
-#include "core/Require.h"
+#include "fitting/Finish.h"
 #include "models/Start.h"
+#include "support/Require.h"
 #include "tissueseg/Methods.h"
 
 namespace itk::tissueseg {

@@ -1,7 +1,7 @@
 #ifndef tissueseg_BoxCoxClass_h
 #define tissueseg_BoxCoxClass_h
 
-#include "core/Domain.h"
+#include "voxels/Domain.h"
 
 namespace itk::tissueseg {
 

@@ -1,8 +1,8 @@
 #ifndef tissueseg_IndependentMixture_h
 #define tissueseg_IndependentMixture_h
 
-#include "core/Histogram.h"
-#include "core/Iterate.h"
+#include "fitting/Iterate.h"
+#include "intensities/Histogram.h"
 #include "models/Posterior.h"
 
 namespace itk::tissueseg {

@@ -3,10 +3,10 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/Algebra.h"
-#include "core/Require.h"
-#include "core/RowChoice.h"
 #include "models/SmoothField.h"
+#include "support/Algebra.h"
+#include "support/Require.h"
+#include "voxels/RowChoice.h"
 
 namespace itk::tissueseg {
 

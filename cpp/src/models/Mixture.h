@@ -4,8 +4,8 @@
 #include <utility>
 #include <vector>
 
-#include "core/Algebra.h"
-#include "core/Scan.h"
+#include "intensities/Scan.h"
+#include "support/Algebra.h"
 #include "tissueseg/Segmentation.h"
 
 namespace itk::tissueseg {

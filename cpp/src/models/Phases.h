@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/Scan.h"
+#include "intensities/Scan.h"
 
 namespace itk::tissueseg {
 

@@ -2,9 +2,9 @@
 #include <array>
 #include <cmath>
 
-#include "core/Algebra.h"
-#include "core/Require.h"
 #include "models/SmoothField.h"
+#include "support/Algebra.h"
+#include "support/Require.h"
 
 namespace itk::tissueseg {
 

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "core/Require.h"
+#include "support/Require.h"
 
 namespace itk::tissueseg {
 

@@ -3,9 +3,9 @@
 
 #include <functional>
 
-#include "core/Neighbourhood.h"
 #include "models/Mixture.h"
 #include "models/Priors.h"
+#include "voxels/Neighbourhood.h"
 
 namespace itk::tissueseg {
 

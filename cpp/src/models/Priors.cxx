@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/Require.h"
+#include "support/Require.h"
 
 namespace itk::tissueseg {
 

@@ -3,8 +3,8 @@
 
 #include <vector>
 
-#include "core/Finish.h"
-#include "core/Scan.h"
+#include "fitting/Finish.h"
+#include "intensities/Scan.h"
 
 namespace itk::tissueseg {
 

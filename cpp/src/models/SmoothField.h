@@ -4,7 +4,7 @@
 #include <functional>
 #include <memory>
 
-#include "core/Scan.h"
+#include "intensities/Scan.h"
 
 namespace itk::tissueseg {
 

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "core/Histogram.h"
+#include "intensities/Histogram.h"
 #include "models/Mixture.h"
 
 namespace itk::tissueseg {

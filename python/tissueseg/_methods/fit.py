@@ -68,7 +68,10 @@ def _maps(fitted: core.Fit, place: Sequence[int]) -> Maps:
     def by_channel(maps: Sequence[Array]) -> Sequence[Array]:
         return Deferred(len(maps), lambda channel: maps[place[channel]])
 
-    maps = Maps(**{name: Deferred(len(packed), packed.unpack) for name, packed in fitted.maps.items()})
+    def deferred(name: str, packed: core.PackedMaps) -> Sequence[Array]:
+        return Deferred(len(packed), packed.unpack_labels if name in ("regions", "structures") else packed.unpack)
+
+    maps = Maps(**{name: deferred(name, packed) for name, packed in fitted.maps.items()})
     return replace(maps, bias_field=by_channel(maps.bias_field), corrected=by_channel(maps.corrected))
 
 

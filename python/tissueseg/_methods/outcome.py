@@ -128,10 +128,10 @@ class Outcome:
     quality: Quality | None = None
 
     def region_labels(self) -> Array:
-        return self.maps.regions[0].astype(np.uint8)
+        return self.maps.regions[0]
 
     def structure_labels(self) -> Array:
-        return self.maps.structures[0].astype(np.uint8)
+        return self.maps.structures[0]
 
     def _structures_of_tissues(self) -> list[Array]:
         digits = self.maps.tissue_structures[0].astype(np.uint32)

@@ -89,8 +89,8 @@ def _without_filled_gaps(outcome: Outcome, inputs: Inputs) -> Outcome:
 
 def fit_brain(request: Request, inputs: Inputs, brain: Brain, threads: int, observer: Observer | None) -> Fitted:
     scan, anatomy = brain.scan, inputs.anatomy
-    decisions = decide_contrasts(scan, inputs.claims, anatomy)
     guide = anatomy.found if isinstance(anatomy, Anatomy) and request.fits_with_anatomy else None
+    decisions = decide_contrasts(scan, inputs.claims, anatomy, check_claims=guide is None)
     if request.classes == len(TISSUES):
         scan = scan.with_notices(*naming_notices(decisions, by_anatomy=guide is not None))
     priors, seeds = _priors(request, scan), _seeds(request, scan)

@@ -108,10 +108,14 @@ def claimed_contrasts(channels: Sequence[Volume], stated: str | Sequence[str] | 
     return [given or from_name(channel) for channel, given in pairs]
 
 
-def decide_contrasts(scan: Scan, claims: Sequence[str | None], anatomy: Anatomy | NoAnatomy) -> list[Decision]:
+def decide_contrasts(
+    scan: Scan, claims: Sequence[str | None], anatomy: Anatomy | NoAnatomy, *, check_claims: bool = True
+) -> list[Decision]:
     decisions = []
     for channel, claimed in zip(scan.channels, claims, strict=True):
-        if isinstance(anatomy, Anatomy):
+        if claimed and not check_claims:
+            guess = Guess(claimed, True)
+        elif isinstance(anatomy, Anatomy):
             guess = from_levels(*anatomy.levels_in(channel))
         else:
             guess = from_image(channel.data, scan.mask, scan.space.spacing)

@@ -45,7 +45,7 @@ def picture_of(outcome: Outcome, space: Space, anatomy: Anatomy | None, threads:
     if outcome.maps.structures:
         offsets = np.zeros(LABEL_COUNT, np.float32)
         offsets[[each.label for each in STRUCTURES]] = [_STRUCTURE_OFFSETS.get(each.title, 0) for each in STRUCTURES]
-        values += offsets[outcome.maps.structures[0][box].astype(np.uint8)]
+        values += offsets[outcome.maps.structures[0][box]]
     image = world_image(values, part_of(space, box).affine)
     points = space.points(np.argwhere(outcome.labels[::2, ::2, ::2])[:, ::-1] * 2.0)
     corner = points.min(axis=0) - _MARGIN_MM

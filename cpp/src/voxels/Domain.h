@@ -1,0 +1,59 @@
+#ifndef tissueseg_Domain_h
+#define tissueseg_Domain_h
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "kernels/Kernels.h"
+#include "tissueseg/Problem.h"
+#include "voxels/Scratch.h"
+
+namespace itk::tissueseg {
+
+/** The voxels being segmented, and the threaded loop over them. */
+class Domain {
+ public:
+  /** Which voxels take part when there is no mask. */
+  enum class Unmasked { NonZero, All };
+
+  Domain(const Problem& problem, Unmasked unmasked);
+
+  /** Visits every row, on all threads. */
+  void Sweep(const std::function<void(const Row&, Scratch&)>& visit) const;
+
+  /** A Sweep whose visits add to `count` sums. They are added in an order that the threads cannot change. */
+  std::vector<double> Sum(std::size_t count,
+                          const std::function<void(const Row&, Scratch&, double* sums)>& visit) const;
+
+  /**
+   * A sweep with `lead` and a sum with `follow` in one pass over memory. `follow` gets its rows while they are still in
+   * cache, once `lead` has done them and their next face neighbours; it may not have done the previous ones.
+   */
+  std::vector<double> SweepThenSum(const std::function<void(Rows)>& lead, std::size_t count,
+                                   const std::function<void(Rows, double* sums)>& follow) const;
+
+  [[nodiscard]] Field Gather(const Source& source) const;
+  [[nodiscard]] Field Copy(const Field& field) const;
+  [[nodiscard]] Fields MakeFields(std::size_t count) const { return layout->MakeFields(count); }
+
+  /** 1 for the row's voxels that take part, 0 for its gaps and padding. */
+  [[nodiscard]] const float* Inside(const Row& row) const { return inside->At(row); }
+
+  /** 1 for the row's voxels of one colour, 0 or 1, of a 3D checkerboard. No two of them share a face. */
+  [[nodiscard]] const float* Checkerboard(const Row& row, std::size_t colour) const {
+    return m_Alternating.data() + (row.position[0] + row.position[1] + row.position[2] + colour) % 2;
+  }
+
+  const Kernels& simd{Simd()};
+  Execution& execution;
+  std::shared_ptr<const Layout> layout;
+  std::shared_ptr<Field> inside;
+
+ private:
+  std::vector<float> m_Alternating;
+};
+
+}  // namespace itk::tissueseg
+
+#endif
