@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import tempfile
 import time
 from collections.abc import Sequence
 from dataclasses import replace
@@ -135,6 +136,22 @@ def _by_us(name: str, grid: sitk.Image) -> tuple[np.ndarray, float]:
     return carried_labels(name, result.transform(TEMPLATE), grid), seconds
 
 
+def _applied_by_ants() -> str:
+    import ants
+
+    scan = DATA / MICCAI12[0] / "T1w.nii.gz"
+    with tempfile.TemporaryDirectory() as folder:
+        tissueseg.segment(scan, standard_space=True).save(folder)
+        native, ours = (
+            ants.image_read(f"{folder}/T1w_{space}label-GM_probseg.nii.gz") for space in ("", f"space-{TEMPLATE}_")
+        )
+        theirs = ants.apply_transforms(ours, native, [f"{folder}/T1w_from-T1w_to-{TEMPLATE}_mode-image_xfm.h5"])
+    differences = np.abs(theirs.numpy() - ours.numpy())[(ours.numpy() > 0) | (theirs.numpy() > 0)]
+    return markdown(
+        ["Mean difference", "Largest difference"], [[f"{differences.mean():.1e}", f"{differences.max():.1e}"]]
+    )
+
+
 def _standard_space() -> str:
     grid = template_grid()
     scores = label_agreement([_by_us(name, grid)[0] for name in MICCAI12])
@@ -153,5 +170,6 @@ TABLES: Tables = {
     "rigid": _rigid,
     "rigid-time": _rigid_time,
     "standard-space": _standard_space,
+    "applied-by-ants": _applied_by_ants,
     "against-ants": _against_ants,
 }

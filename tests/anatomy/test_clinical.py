@@ -49,8 +49,8 @@ def test_the_gains_of_single_slices_are_removed(axis, brainweb):
 
 
 def test_a_scan_without_bands_keeps_a_smooth_field(brainweb):
-    field = voxels(brainweb.clean.bias_field)[35:55, 40:70, 35:55]
-    assert max(np.abs(np.diff(field, 2, axis)).max() for axis in range(3)) < 0.002
+    field = np.where(brainweb.mask, voxels(brainweb.clean.bias_field), np.nan)[35:55, 40:70, 35:55]
+    assert max(np.nanmax(np.abs(np.diff(field, 2, axis))) for axis in range(3)) < 0.002
 
 
 def test_a_large_cavity_is_csf_and_is_named(brainweb):

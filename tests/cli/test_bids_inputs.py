@@ -70,7 +70,7 @@ def test_fmripreps_derivatives_serve_as_input_and_as_masks(data, command, tmp_pa
     fmriprep = make_dataset(tmp_path / "fmriprep", {f"sub-01/anat/sub-01_{k}.nii.gz": v for k, v in names.items()})
     done = run_bids(fmriprep, tmp_path / "first")
     assert (done.returncode, "another space" in done.stderr) == (0, True)
-    assert len(list((tmp_path / "first").rglob("*_dseg.json"))) == 1
+    assert len(list((tmp_path / "first").rglob("*_label-GM_probseg.nii.gz"))) == 1
 
     runs = {f"sub-01/ses-1/anat/sub-01_ses-1_run-{run}_UNIT1.nii.gz": head for run in (1, 2)}
     root, output = make_dataset(tmp_path / "raw", runs), tmp_path / "out"

@@ -1,4 +1,4 @@
-"""The checks of the layers notice what they are there for, and the fetch refuses an archive that is not the pinned one."""
+"""The checks of the layers notice what they are there for, and the fetch refuses an archive that is not pinned."""
 
 import os
 import shutil

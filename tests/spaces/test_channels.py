@@ -27,6 +27,14 @@ def test_an_aligned_channel_is_left_untouched(pair, brainweb):
     assert (result.volumes, result.warnings) == (by_headers.volumes, [])
 
 
+def test_shading_does_not_pull_an_aligned_channel_aside(brainweb):
+    _, y, z = np.indices(brainweb.mask.shape)
+    first = brainweb.painted((105, 100, 82), 2) * np.exp((z - 40) / 150)
+    channels = [brainweb.image(first), brainweb.image(brainweb.t2 * np.exp((55 - y) / 150))]
+    found = tissueseg.segment(channels, contrast=["pd", "t2"]).registrations["channel2"]
+    assert (found["by"], found["motion_mm"] < 0.15) == ("aligned", True), found
+
+
 @pytest.mark.parametrize("kind", ["seed 1", "seed 2", "farthest", "unrelated origin"])
 def test_a_moved_channel_gives_the_unmoved_result(kind, pair, brainweb, tmp_path):
     t1, unmoved = pair

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "automatic/Levels.h"
+#include "automatic/Regression.h"
 #include "voxels/Neighbourhood.h"
 #include "voxels/RowChoice.h"
 #include "voxels/Sample.h"
@@ -39,6 +40,9 @@ constexpr LocalMeans kGuidedMeans{{15, kLocalShrinkage, LowPass::Mean::Kept, kGu
 constexpr float kSureChance = 0.6F;
 /** Under this probability of a tissue, its structures' own means fade out. */
 constexpr float kFadingChance = 0.1F;
+
+const ClassList kGreyOfOwnLevel = kDeepNuclei + ClassList{kCerebellarGM};
+const ClassList kWhiteOfOwnLevel{kVentralDiencephalon, kCerebellarWM, kBrainstem};
 
 /** From 1 in flat regions to 0 on edges, where tissues mix. */
 Field Flatness(const Scan& scan) {
@@ -103,14 +107,29 @@ void PureTissues::ExpectTissues() {
 }
 
 void PureTissues::FitStructureMeans() {
-  const ClassList grey = kDeepNuclei + ClassList{kCerebellarGM};
-  const ClassList white{kVentralDiencephalon, kCerebellarWM, kBrainstem};
-  const auto levels = m_Guide->ClassLevels(grey + white);
+  m_StructureLevels = m_Guide->ClassLevels(kGreyOfOwnLevel + kWhiteOfOwnLevel);
+  SetStructureOffsets();
+}
+
+void PureTissues::CorrectForMixing() {
+  const std::vector<double> regressed = LevelsByRegression(m_Scan, *m_Guide, m_Levels);
+  const double disagreement = (regressed[kGrey] + regressed[kWhite] - m_Levels[kGrey] - m_Levels[kWhite]) / 2;
+  m_Levels[kGrey] += disagreement / 2;
+  m_Levels[kWhite] += disagreement / 2;
+  SetStructureOffsets();
+}
+
+double PureTissues::LevelOf(std::size_t k, std::size_t channel) const {
+  return channel == 0 ? m_Levels[k] : m_Classes.classes[k].Mean()[channel];
+}
+
+void PureTissues::SetStructureOffsets() {
   const auto fit = [&](Tissue tissue, const Cube& anyOfTissue, const ClassList& structures) {
-    for (std::size_t c = 0; c < levels.size(); ++c) {
+    m_StructureOffsets[tissue].clear();
+    for (std::size_t c = 0; c < m_StructureLevels.size(); ++c) {
       ClassWeighting offsets{};
       for (const std::size_t k : structures) {
-        const double offset = levels[c][k] - m_Classes.classes[tissue].Mean()[c];
+        const double offset = m_StructureLevels[c][k] - LevelOf(tissue, c);
         offsets[k] = std::isnan(offset) ? 0 : static_cast<float>(offset);
       }
       Cube& cube = m_StructureOffsets[tissue].emplace_back(m_Guide->Weighted(offsets));
@@ -120,8 +139,8 @@ void PureTissues::FitStructureMeans() {
       }
     }
   };
-  fit(kGrey, m_Guide->grey, grey);
-  fit(kWhite, m_Guide->white, white);
+  fit(kGrey, m_Guide->grey, kGreyOfOwnLevel);
+  fit(kWhite, m_Guide->white, kWhiteOfOwnLevel);
 }
 
 double PureTissues::RowDistance() const { return m_Guide != nullptr ? kGuidedRowDistance : 0; }
@@ -211,7 +230,7 @@ void PureTissues::FitLocalMeans() {
 }
 
 void PureTissues::MeanAt(float* out, std::size_t k, std::size_t channel, const Row& row, Scratch& scratch) const {
-  const auto mean = static_cast<float>(channel == 0 ? m_Levels[k] : m_Classes.classes[k].Mean()[channel]);
+  const auto mean = static_cast<float>(LevelOf(k, channel));
   if (m_LocalOffsets[k]) {
     m_LocalOffsets[k]->Evaluate(out, channel, row, scratch);
     m_Scan.simd.Affine(out, out, 1, mean, row.length);

@@ -35,6 +35,12 @@ class PureTissues {
   /** Lets each solid tissue's mean vary slowly in space. */
   void FitLocalMeans();
 
+  /**
+   * Few voxels are pure in thick slices, which moves the border between grey and white matter. A regression on anatomy
+   * does not mind that, but shares the network's errors. So the border goes halfway to it. It needs a guide.
+   */
+  void CorrectForMixing();
+
   /** A class's mean in a channel, along a row. */
   void MeanAt(float* out, std::size_t k, std::size_t channel, const Row& row, Scratch& scratch) const;
 
@@ -54,6 +60,8 @@ class PureTissues {
   /** CSF is too scarce, and too often mixed, to tell about the field. */
   [[nodiscard]] std::size_t FirstSolid() const { return m_Ranks.size() == 3 ? 1 : 0; }
   void ExpectTissues();
+  [[nodiscard]] double LevelOf(std::size_t k, std::size_t channel) const;
+  void SetStructureOffsets();
   /** These move the levels, and return where they were. */
   std::vector<double> SettleByHistogram();
   std::vector<double> SettleByAnatomy();
@@ -72,6 +80,8 @@ class PureTissues {
   Fields m_Expected;
   std::unique_ptr<const SureVoxels> m_Sure;
   double m_LeastReach{0};
+  /** By channel and class. */
+  std::vector<std::array<double, kNetworkClasses>> m_StructureLevels;
   /** By tissue and channel, on the guide's cells; empty until they are fitted. */
   std::array<std::vector<Cube>, kTissues> m_StructureOffsets;
   /** The means in channel 0; empty until the first update, unless they were given. */

@@ -116,6 +116,7 @@ Segmentation FitWithAnatomy(const Problem& problem, const AutoTissueSettings& se
   if (settings.LocalMeans) {
     tissues.FitLocalMeans();
   }
+  tissues.CorrectForMixing();
   Weigh(scan, guide, tissues, priors, settings.Beta, result);
   Field lesions = FindLesions(scan, guide, tissues, result);
   result = Finish(scan, std::move(result), ClassOrder::ByAnatomy);

@@ -22,6 +22,8 @@ _LEAST_BLURRED_MATCH = 0.12
 _LEVER_MM = 60
 #: A scan that would move by less, on average over the brain, is aligned already.
 _NEGLIGIBLE_MM = 0.25
+#: What varies more slowly than this is taken for shading.
+_SHADING_MM = 6.0
 #: Two scans of one head share fine detail, so their mutual information falls by at least this share over this distance.
 _LEAST_MATCH, _MISPLACEMENT_MM = 0.4, 4.0
 
@@ -62,10 +64,27 @@ def _windowed(data: Array, sample: Array) -> Array:
     return np.fmin(np.fmax(data, low), high)
 
 
+def _without_shading(image: sitk.Image) -> sitk.Image:
+    """Each value over those around it. Shading would pull the best mutual information aside by half a millimetre."""
+    if min(image.GetSize()) < _FEWEST_SLICES:
+        return image
+    values = sitk.GetArrayViewFromImage(image)
+    span, signal = float(np.ptp(values)), image - float(values.min())
+    body = sitk.Cast(signal > 0.1 * span, sitk.sitkFloat32)
+    total, cover = (sitk.SmoothingRecursiveGaussian(each, _SHADING_MM) for each in (signal * body, body))
+    around = sitk.Divide(total, cover + 1e-3) + (0.05 * span or 1.0)
+    return sitk.Minimum(sitk.Divide(signal, around), 2.0)
+
+
 def _mutual_information(first: Array, second: Array) -> float:
     joint = np.histogram2d(first, second, 16)[0] / len(first)
     ratio = joint / np.maximum(joint.sum(axis=0) * joint.sum(axis=1)[:, None], 1e-30)
     return float((joint * np.log(np.maximum(ratio, 1e-30))).sum())
+
+
+def _for_comparison(pyramid: list[sitk.Image]) -> list[sitk.Image]:
+    """The coarse levels need the slow changes to find their way."""
+    return [*pyramid[:-1], _without_shading(pyramid[-1])]
 
 
 class RigidRegistration:
@@ -78,6 +97,7 @@ class RigidRegistration:
         data[box] = _windowed(first.data[box], sample_under(brain, first.data))
         image, mask = image_of(data, first.space, box), image_of(brain, first.space, box)
         self._fixed = [(coarsened(image, each.voxel_mm), coarsened(mask, each.voxel_mm) > 0.5) for each in _LEVELS]
+        self._compared = _for_comparison([image for image, _ in self._fixed])
         coarse = self._fixed[0][1]
         indices = np.argwhere(sitk.GetArrayViewFromImage(coarse))[::10, ::-1].tolist()
         self._points = np.array([coarse.TransformIndexToPhysicalPoint(index) for index in indices])
@@ -152,12 +172,13 @@ class RigidRegistration:
             return best
         image = world_image(_windowed(other.data, sample), other.space.affine)
         pyramid = [coarsened(image, level.voxel_mm) for level in _LEVELS]
+        compared = _for_comparison(pyramid)
         for transform in self._starts(other):
             try:
-                for level, moving in enumerate(pyramid):
+                for level, moving in enumerate(compared):
                     method = self._method(level)
                     method.SetInitialTransform(transform)
-                    method.Execute(self._fixed[level][0], moving)
+                    method.Execute(self._compared[level], moving)
             except RuntimeError:  # from this start, the scans do not overlap
                 continue
             best = max(best, self._measured(transform, self._match(transform, pyramid[-1])), key=lambda m: m.match)
