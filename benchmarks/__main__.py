@@ -20,6 +20,7 @@ from benchmarks import (
     structures,
 )
 from benchmarks.cases import DATA
+from benchmarks.summary import update_summary
 from benchmarks.tables import update_docs, with_other_rows
 
 parser = argparse.ArgumentParser(prog="./run benchmark", description=__doc__)
@@ -52,3 +53,4 @@ for name in wanted:
     print(f"{name}\n{table}", flush=True)
 if arguments.update_docs:
     update_docs(arguments.output)
+    update_summary(arguments.output)

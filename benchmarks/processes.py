@@ -14,7 +14,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-ROUNDS = 5
 OUR_COMMAND = "from tissueseg._applications.cli.main import in_own_process; in_own_process()"
 _THREAD_VARIABLES = ("ITK_GLOBAL_DEFAULT_NUMBER_OF_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")
 _PRINT_PEAK = """
@@ -59,7 +58,7 @@ def cost_of_call(job: Callable[[], object]) -> Cost:
     return Cost(time.perf_counter() - start)
 
 
-def medians(*measurements: Callable[[], Cost]) -> list[Cost]:
+def medians(*measurements: Callable[[], Cost], rounds: int = 5) -> list[Cost]:
     """The measurements take turns, so that a change of the machine's load hits all alike."""
-    rounds = [[measure() for measure in measurements] for _ in range(ROUNDS)]
-    return [Cost(*cost) for cost in np.median(rounds, axis=0)]
+    costs = [[measure() for measure in measurements] for _ in range(rounds)]
+    return [Cost(*cost) for cost in np.median(costs, axis=0)]

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+
+import numpy as np
 
 from benchmarks.cases import DATA
 from benchmarks.comparison import OURS
-from benchmarks.processes import OUR_COMMAND, Cost, cost_of_method, cost_of_script, medians
+from benchmarks.processes import OUR_COMMAND, Cost, cost_of_call, cost_of_method, cost_of_script, medians
 from benchmarks.tables import Tables, markdown, sharing
 from benchmarks.worker import LARGE
 
@@ -25,9 +29,21 @@ def _against(name: str, cost: Cost, peer: Cost) -> list[str]:
     return [name, f"{cost.seconds:.2f}", f"{peer.seconds / cost.seconds:.1f}", f"{cost.megabytes:.0f}"]
 
 
-def _in_memory() -> dict[str, str]:
-    names = [*OURS, *_PEERS, "plain FCM", "level-set, 50 iterations", "chan_vese"]
-    costs = dict(zip(names, medians(*(partial(cost_of_method, name) for name in names)), strict=True))
+def _costs(names: Sequence[str], rounds: int) -> dict[str, Cost]:
+    return dict(zip(names, medians(*(partial(cost_of_method, name) for name in names), rounds=rounds), strict=True))
+
+
+def _against_atropos(names: Sequence[str], costs: dict[str, Cost]) -> str:
+    rows = [_against(name, costs[name], costs["Atropos"]) for name in names]
+    return markdown(["Method", "Seconds", "Times faster than Atropos", "Peak MB"], rows)
+
+
+def _ours() -> str:
+    return _against_atropos(OURS, _costs([*OURS, "Atropos"], rounds=5))
+
+
+def _peers() -> dict[str, str]:
+    costs = _costs([*_PEERS, "box-cox", "plain FCM", "level-set, 50 iterations", "chan_vese"], rounds=3)
 
     def per_update(name: str) -> float:
         return costs[name].seconds / costs[name].updates
@@ -42,11 +58,22 @@ def _in_memory() -> dict[str, str]:
             per_update("chan_vese") / per_update("level-set, 50 iterations"),
         ),
     ]
-    rows = [_against(name, costs[name], costs["Atropos"]) for name in [*OURS, *_PEERS]]
     return {
-        "speed": markdown(["Method", "Seconds", "Times faster than Atropos", "Peak MB"], rows),
+        "peer-speed": _against_atropos(_PEERS, costs),
         "rivals": markdown(["Ours", "Peer", "Timed", "Times faster"], [[*row, f"{r:.1f}"] for *row, r in ratios]),
     }
+
+
+def _bare_loop(threads: int) -> Cost:
+    """Two tasks that share nothing and stay in cache. What they gain from a second thread is all that there is."""
+
+    def task(values: np.ndarray) -> None:
+        results = np.empty_like(values)
+        for _ in range(4000):
+            np.exp(values, results)
+
+    with ThreadPoolExecutor(threads) as pool:
+        return cost_of_call(lambda: list(pool.map(task, np.zeros((2, 100_000), np.float32))))
 
 
 def _scaling() -> str:
@@ -57,6 +84,8 @@ def _scaling() -> str:
         )
         ratios = (alone.seconds / usual.seconds, large.seconds / usual.seconds, large.megabytes / usual.megabytes)
         rows.append([name, *(f"{ratio:.1f}" for ratio in ratios)])
+    alone, usual = medians(partial(_bare_loop, 1), partial(_bare_loop, 2))
+    rows.append(["A bare loop", f"{alone.seconds / usual.seconds:.1f}", "", ""])
     return markdown(
         ["Method", "Time with one thread", "Time at ten times the voxels", "Memory at ten times the voxels"], rows
     )
@@ -75,4 +104,9 @@ def _whole_command() -> str:
     return markdown(["Job", "Seconds", "Times faster", "Peak MB"], rows)
 
 
-TABLES: Tables = {**sharing(_in_memory, "speed", "rivals"), "scaling": _scaling, "command": _whole_command}
+TABLES: Tables = {
+    "speed": _ours,
+    **sharing(_peers, "peer-speed", "rivals"),
+    "scaling": _scaling,
+    "command": _whole_command,
+}

@@ -38,12 +38,21 @@ def markdown(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
 
 
+def _in_docs(name: str) -> str:
+    manual = "".join(page.read_text() for page in DOCS.rglob("*.md"))
+    return manual.partition(f"<!-- table: {name} -->\n")[2].partition("<!-- end -->")[0]
+
+
+def rows_in_docs(name: str) -> dict[str, dict[str, str]]:
+    """By each row's first cell, and then by the columns' titles."""
+    header, _, *rows = ([cell.strip() for cell in line.split("|")[1:-1]] for line in _in_docs(name).splitlines())
+    return {row[0]: dict(zip(header[1:], row[1:], strict=True)) for row in rows}
+
+
 def with_other_rows(name: str, fresh: str, order: Sequence[str]) -> str:
     """The fresh rows, and the docs' for the rest. `order` lists their first cells."""
-    manual = "".join(page.read_text() for page in DOCS.rglob("*.md"))
-    known = manual.partition(f"<!-- table: {name} -->\n")[2].partition("<!-- end -->")[0]
     header, rule, *lines = fresh.splitlines(keepends=True)
-    rows = {line.split("|")[1].strip(): line for line in [*known.splitlines(keepends=True), *lines]}
+    rows = {line.split("|")[1].strip(): line for line in [*_in_docs(name).splitlines(keepends=True), *lines]}
     return "".join([header, rule, *(rows[first] for first in order if first in rows)])
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 
 class Structure(IntEnum):
-    """The network's outputs, in the order of NetworkClass in cpp/src/anatomy/Classes.h."""
+    """The network's outputs, in the order of NetworkClass in cpp/src/network/Classes.h."""
 
     OUTSIDE = 0
     OUTER_CSF = auto()

@@ -24,6 +24,13 @@ jobs:
       - uses: actions/checkout@v4
       - run: env -u CI ./run test
 
+  portability:
+    runs-on: ubuntu-24.04
+    container: debian:12
+    steps:
+      - uses: actions/checkout@v4
+      - run: env -u CI ./run portability
+
   wheels:
     strategy:
       fail-fast: false

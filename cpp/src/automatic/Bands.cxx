@@ -13,8 +13,9 @@ namespace itk::tissueseg {
 namespace {
 
 constexpr double kBandSamples = 100'000;
-/** Of the cortex or of the white matter, on both sides of a step. */
+/** The chance of grey or of white matter before a step. It has to stay alike, or anatomy would pass for a band. */
 constexpr float kSameTissue = 0.7F;
+constexpr float kAlike = 0.1F;
 /** A step that was measured on this many voxels counts half. */
 constexpr double kFewPairs = 20;
 /** In mm. Slower changes are anatomy, or shading that the bias field takes. */
@@ -47,8 +48,8 @@ std::array<std::array<Steps, 2>, 3> StepsAlongAxes(const Scan& scan, const Guide
       Extent there = here;
       ++there[axis];
       const float own = channel.At(row)[x];
-      if (scan.inside->Data()[next] > 0 && tissue.values[guide.CellAt(there)] > kSameTissue &&
-          std::min(own, channel.Data()[next]) > 0) {
+      const bool isAlike = std::abs(tissue.values[guide.CellAt(there)] - tissue.values[cell]) < kAlike;
+      if (scan.inside->Data()[next] > 0 && isAlike && std::min(own, channel.Data()[next]) > 0) {
         // Left and right have the same anatomy, so they would agree without any bands.
         const std::size_t across = axis == 1 ? 2 : 1;
         const std::size_t half = 2 * here[across] < layout.extent[across] ? 0 : 1;
