@@ -68,7 +68,7 @@ def test_a_small_mask_is_not_divided_without_a_word(anatomy, brainweb):
 @pytest.mark.parametrize("kind", ["zeroed", "overflow", "padded", "signed"])
 def test_damaged_values_give_the_clean_result(kind, head):
     image, whole = head
-    values, brain = image.get_fdata(dtype=np.float32), voxels(whole.mask) > 0
+    values, brain = voxels(image).astype(np.float32), voxels(whole.mask) > 0
     values /= np.median(values[voxels(whole.labels) == 3])
     if kind == "zeroed":
         values *= values > 0.3

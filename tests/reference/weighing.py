@@ -15,11 +15,11 @@ def weigh(expected, signal, means, ambiguity):
         noise = 1 + (ambiguity[0] + ambiguity[1] * (a == 1)) * (step @ step)
         misfit = ((signal - means[a] - grid[..., None] * step) ** 2).sum(axis=-1)
         costs = (grid - before) ** 2 / variance + misfit / noise
-        share = grid[costs.argmin(axis=0), 0]
         chance = expected[a] * expected[b] * (FLUID_BESIDE_WHITE if a == 2 else 1)
         scores.append(np.log(chance) - costs.min(axis=0) / 2 - np.log(noise + variance * (step @ step)) / 2)
         precision = 1 / variance + step @ step / noise
-        more = stats.norm.sf(0.5, (before / variance + (signal - means[a]) @ step / noise) / precision, precision**-0.5)
+        mean, deviation = (before / variance + (signal - means[a]) @ step / noise) / precision, precision**-0.5
+        share, more = np.clip(0.5 + (mean - 0.5) * (1 + 4 * deviation), 0, 1), stats.norm.sf(0.5, mean, deviation)
         for parts, value in ((fractions, share), (probabilities, more)):
             parts.append(np.outer(np.eye(3)[a], 1 - value) + np.outer(np.eye(3)[b], value))
     weights = special.softmax(scores, axis=0)[:, None]

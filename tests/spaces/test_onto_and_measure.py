@@ -85,7 +85,8 @@ def test_a_single_spectroscopy_voxel_is_measured(brainweb):
     )
     result = tissueseg.segment(brainweb.image(brainweb.brain), onto={"mrs": spectrum}, measure={"voxel": voxel})
     (row,), white = result.label_volumes["voxel"], voxels(result.fractions["WM"])[28:36, 50:58, 50:58].mean()
-    assert (row["total_ml"], row["WM_share"]) == pytest.approx((4.096, white), rel=1e-3)
+    inside = brainweb.mask[28:36, 50:58, 50:58].mean()
+    assert (row["total_ml"], row["WM_share"]) == pytest.approx((4.096 * inside, white / inside), rel=1e-3)
     assert voxels(result.resampled["mrs"]["WM"]).item() == pytest.approx(white, rel=1e-3)
 
 

@@ -15,7 +15,7 @@ namespace {
 constexpr double kBandSamples = 100'000;
 /** The chance of grey or of white matter before a step. It has to stay alike, or anatomy would pass for a band. */
 constexpr float kSameTissue = 0.7F;
-constexpr float kAlike = 0.1F;
+constexpr float kAlike = 0.05F;
 /** A step that was measured on this many voxels counts half. */
 constexpr double kFewPairs = 20;
 /** In mm. Slower changes are anatomy, or shading that the bias field takes. */

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "automatic/Levels.h"
@@ -40,6 +41,9 @@ constexpr LocalMeans kGuidedMeans{{15, kLocalShrinkage, LowPass::Mean::Kept, kGu
 constexpr float kSureChance = 0.6F;
 /** Under this probability of a tissue, its structures' own means fade out. */
 constexpr float kFadingChance = 0.1F;
+/** A feature under the first counts as zero. The second is the share of the voxels that marks their dark end. */
+constexpr double kFaintestSignal = 0.02;
+constexpr double kDarkestShare = 0.002;
 
 const ClassList kGreyOfOwnLevel = kDeepNuclei + ClassList{kCerebellarGM};
 const ClassList kWhiteOfOwnLevel{kVentralDiencephalon, kCerebellarWM, kBrainstem};
@@ -73,6 +77,18 @@ Field Flatness(const Scan& scan) {
     simd.Divide(line, scan.Inside(row), line, row.length);
   });
   return flatness;
+}
+
+/** A threshold that zeroed the background zeroed some CSF too, which is put back at half of that threshold. */
+void RaiseZeros(Histogram& histogram) {
+  const auto isZero = [](double value) { return std::abs(value) < kFaintestSignal; };
+  double remaining = kDarkestShare * std::accumulate(histogram.counts.begin(), histogram.counts.end(), 0.0);
+  std::size_t darkest = 0;
+  for (; darkest + 1 < histogram.values.size() && remaining > 0; ++darkest) {
+    remaining -= isZero(histogram.values[darkest]) ? 0 : histogram.counts[darkest];
+  }
+  const double raised = std::max(histogram.values[darkest], 0.0) / 2;
+  std::replace_if(histogram.values.begin(), histogram.values.end(), isZero, raised);
 }
 
 }  // namespace
@@ -161,7 +177,8 @@ std::vector<double> PureTissues::SettleByAnatomy() {
   }
   // Most CSF is mixed with tissue: in the sulci of an old brain, and in the narrow ventricles of a young one. So the
   // purer of two estimates is right.
-  const Histogram histogram(m_Scan, m_Scan.channels[0], &m_Flatness, RowDistance());
+  Histogram histogram(m_Scan, m_Scan.channels[0], &m_Flatness, RowDistance());
+  RaiseZeros(histogram);
   const double overall = Levels(histogram, m_Ranks).Settle(m_Levels)[kCSF];
   const double ventricles = m_Sure->VentricleLevel();
   m_Levels[kCSF] = overall < m_Levels[kGrey] ? std::fmin(overall, ventricles) : std::fmax(overall, ventricles);

@@ -24,8 +24,6 @@ constexpr double kLeastSpread = 0.05;
 constexpr float kDuraAmbiguity = 0.2F;
 /** The network is shy of lesions, so a hint of one has to be enough. */
 constexpr float kLesionAmbiguity = 8;
-/** For each mm by which a voxel on the mask's border is thicker than 1 mm: it holds things beyond the brain. */
-constexpr double kBorderAmbiguity = 0.2;
 
 /** `overlap` is the tissues' spread as a share of their contrast. */
 std::array<Cube, 2> AmbiguitiesOf(const Guide& guide, double overlap) {
@@ -101,22 +99,11 @@ class Weighing {
     return chances;
   }
 
-  std::array<const float*, 2> Ambiguities(const Row& row, Scratch& scratch) const {
-    float* ofAnyPair = m_Guide.Along(m_Ambiguities[0], row, scratch);
-    const float* inside = m_Scan.inside->Data();
-    const Faces faces(row);
-    for (std::size_t axis = 0; axis < 3; ++axis) {
-      if (const auto weight = static_cast<float>(kBorderAmbiguity * (m_Scan.layout->spacing[axis] - 1)); weight > 0) {
-        const std::array<const float*, 3> lines{ofAnyPair, inside + faces.before[axis], inside + faces.after[axis]};
-        m_Simd.Combine(ofAnyPair, lines.data(), std::array{1.0F, -weight, -weight}.data(), 3, 2 * weight, row.length);
-      }
-    }
-    return {ofAnyPair, m_Guide.Along(m_Ambiguities[1], row, scratch)};
-  }
-
   void Correct(Lines fractions, Lines probabilities, ConstLines expected, const Row& row, Scratch& scratch) const {
-    m_Simd.WeighPairs(fractions, probabilities, expected, m_Misfit.Products(row, scratch),
-                      Ambiguities(row, scratch).data(), m_Scan.Inside(row), row.length);
+    const std::array<const float*, 2> ambiguities{m_Guide.Along(m_Ambiguities[0], row, scratch),
+                                                  m_Guide.Along(m_Ambiguities[1], row, scratch)};
+    m_Simd.WeighPairs(fractions, probabilities, expected, m_Misfit.Products(row, scratch), ambiguities.data(),
+                      m_Scan.Inside(row), row.length);
   }
 
   const Scan& m_Scan;

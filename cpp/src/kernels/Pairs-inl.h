@@ -34,23 +34,28 @@ HWY_INLINE void WeighPair(Vector& share, Vector& chanceOfMore, Vector& chance, V
   const Vector perNoise = hn::Mul(hn::Mul(variance, total), inverse);
   const Vector perVariance = hn::Mul(hn::Mul(noise, total), inverse);
   const Vector after = hn::Mul(hn::MulAdd(variance, lead, hn::Mul(before, noise)), perTotal);
-  share = Within(after, All(0), one);
+  const Vector likeliest = Within(after, All(0), one);
 
   // A smooth step that is within 0.03 of the normal distribution function.
   const Vector perDeviation = hn::Sqrt(hn::Mul(hn::Mul(total, perNoise), perVariance));
   const Vector z = Within(hn::Mul(hn::MulSub(after, All(0.5F), All(0.25F)), perDeviation), All(-1), one);
   chanceOfMore = hn::MulAdd(z, hn::NegMulAdd(hn::Mul(z, z), All(0.25F), All(0.75F)), All(0.5F));
 
-  const Vector moved = hn::Sub(share, before);
-  const Vector left = hn::MulAdd(share, hn::MulSub(share, clarity, hn::Add(lead, lead)), misfit);
+  const Vector moved = hn::Sub(likeliest, before);
+  const Vector left = hn::MulAdd(likeliest, hn::MulSub(likeliest, clarity, hn::Add(lead, lead)), misfit);
   cost = hn::MulAdd(hn::Mul(moved, moved), perVariance, hn::Mul(left, perNoise));
   chance = hn::Mul(hn::Mul(first, second), hn::Sqrt(perTotal));
+
+  // Most voxels hold one tissue, so an uncertain share moves towards the nearer end. Noise would otherwise leave a
+  // haze.
+  const Vector deviation = hn::Mul(hn::Mul(hn::Mul(variance, noise), perTotal), perDeviation);
+  share = Within(hn::MulAdd(deviation, hn::MulSub(after, All(4), All(2)), after), All(0), one);
 }
 
 /** Writes each tissue's part of the three pairs, given the second tissue's part of each. */
 HWY_INLINE void PutParts(Lines out, Size x, Vector w0, Vector w1, Vector w2, Vector t0, Vector t1, Vector t2) {
   const auto part = [](Vector weight, Vector share, Vector earlierWeight, Vector earlierShare) HWY_ATTR {
-    return hn::Min(hn::MulAdd(weight, hn::Sub(All(1), share), hn::Mul(earlierWeight, earlierShare)), All(1));
+    return Within(hn::MulAdd(weight, hn::Sub(All(1), share), hn::Mul(earlierWeight, earlierShare)), All(0), All(1));
   };
   Put(part(w0, t0, w2, t2), out[0] + x);
   Put(part(w1, t1, w0, t0), out[1] + x);

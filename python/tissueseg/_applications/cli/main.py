@@ -32,8 +32,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     return guarded(_PROGRAM, lambda: arguments.run(arguments))
 
 
-def in_own_process() -> int:
+def in_own_process(argv: Sequence[str] | None = None) -> int:
     """What the installed command calls."""
+    if argv is not None:
+        # A program that passes arguments is calling the entry point from its own process.
+        return main(argv)
     arguments = _parsed(sys.argv[1:])
 
     def run() -> int | None:
