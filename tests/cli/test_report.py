@@ -57,20 +57,21 @@ def test_the_overlays_switch_off_in_a_browser(page, tmp_path):
     if not shutil.which("chromium"):
         pytest.skip("Chromium is not installed")
 
-    def yellow_pixels(html):
+    def coloured_pixels(html):
         (tmp_path / "page.html").write_text(html)
         flags = ["--headless", "--no-sandbox", "--disable-background-networking", f"--user-data-dir={tmp_path}/profile"]
         shot = ["--window-size=1100,1400", f"--screenshot={tmp_path}/shot.png", (tmp_path / "page.html").as_uri()]
         subprocess.run(["chromium", *flags, *shot], check=True, capture_output=True, timeout=120)
         red, green, blue = np.moveaxis(picture.imread(tmp_path / "shot.png"), 2, 0)[:3]
-        return np.sum((red - blue > 0.3) & (green - blue > 0.3))
+        return {"yellow": np.sum((red - blue > 0.3) & (green - blue > 0.3)), "blue": np.sum(blue - red > 0.6)}
 
     bare = page.replace('id="outlines" checked', 'id="outlines"')
     filled = bare.replace('id="overlays"', 'id="overlays" checked')
-    assert yellow_pixels(page) > 2_000
-    assert yellow_pixels(filled) > 20_000
-    for html in (bare, filled.replace('id="class3" checked', 'id="class3"')):
-        assert yellow_pixels(html) < 500
+    plain = coloured_pixels(bare)
+    assert coloured_pixels(page)["blue"] > plain["blue"] + 2_000
+    assert coloured_pixels(filled)["yellow"] > 20_000
+    assert plain["yellow"] < 500
+    assert coloured_pixels(filled.replace('id="class3" checked', 'id="class3"'))["yellow"] < 500
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -90,20 +90,20 @@ def test_the_how_to_finds_a_thinned_patch_of_cortex(brainweb, template, command,
     monkeypatch.chdir(tmp_path)
     centre, places, images = np.array([17, 60, 50]), np.indices(brainweb.mask.shape), {}
     patch = np.linalg.norm(places - centre[:, None, None, None], axis=0) < 7
-    for number in range(1, 9):
+    for number in range(1, 13):
         random, fractions = np.random.default_rng(number), brainweb.fractions.copy()
-        lost = fractions[1] * patch * 0.6 * (number > 4)
+        lost = fractions[1] * patch * 0.6 * (number > 6)
         fractions[0], fractions[1] = fractions[0] + lost, fractions[1] - lost
         shifts = [ndimage.zoom(random.normal(0, 0.8, (5, 5, 5)), np.divide(patch.shape, 5), order=1) for _ in range(3)]
         scan = ndimage.map_coordinates(np.tensordot([30, 85, 120], fractions, 1), places + shifts, order=1)
         nib.save(brainweb.image((scan > 15) * np.abs(scan + random.normal(0, 3, scan.shape))), f"{number}.nii.gz")
         images[f"sub-{number:02}/anat/sub-{number:02}_T1w.nii.gz"] = f"{number}.nii.gz"
     root, output = make_dataset(tmp_path / "raw", images), tmp_path / "derivatives" / "tissueseg"
-    groups = "".join(f"sub-{number:02}\t{'patient' if number > 4 else 'control'}\n" for number in range(1, 9))
+    groups = "".join(f"sub-{number:02}\t{'patient' if number > 6 else 'control'}\n" for number in range(1, 13))
     (root / "participants.tsv").write_text(f"participant_id\tgroup\n{groups}")
     # Under the default's name, so that the how-to runs as it stands.
     flags = ("--standard-space", "--template", shutil.copy(template, tmp_path / f"tpl-{TEMPLATE}_T1w.nii.gz"))
-    assert participants(root, output, *flags).startswith("8 segmented")
+    assert participants(root, output, *flags).startswith("12 segmented")
     assert command("bids", root, output, "group")[0] == 0
     assert {row["poorly_registered"] for row in group_table(output).values()} == {"false"}
     maps = [nib.load(path).get_fdata() for path in output.rglob("sub-*_space-*_label-GM_probseg.nii.gz")]
@@ -116,8 +116,9 @@ def test_the_how_to_finds_a_thinned_patch_of_cortex(brainweb, template, command,
     scores = nib.load("controls_over_patients_z.nii.gz")
     clusters = ndimage.label(scores.get_fdata() > 3)[0]
     found = ndimage.center_of_mass(clusters == 1 + np.bincount(clusters.ravel())[1:].argmax())
-    to_template = sitk.ReadTransform(output / f"sub-05/anat/sub-05_from-{TEMPLATE}_to-T1w_mode-image_xfm.h5")
-    true = to_template.TransformPoint((nib.affines.apply_affine(brainweb.affine, centre) * [-1, -1, 1]).tolist())
+    to_template = sitk.ReadTransform(output / f"sub-07/anat/sub-07_from-{TEMPLATE}_to-T1w_mode-image_xfm.h5")
+    thinned = ndimage.center_of_mass(brainweb.fractions[1] * patch)
+    true = to_template.TransformPoint((nib.affines.apply_affine(brainweb.affine, thinned) * [-1, -1, 1]).tolist())
     assert np.linalg.norm(nib.affines.apply_affine(scores.affine, found) * [-1, -1, 1] - true) < 8
 
     sidecar = output / "sub-03/anat/sub-03_dseg.json"
@@ -126,4 +127,4 @@ def test_the_how_to_finds_a_thinned_patch_of_cortex(brainweb, template, command,
     sidecar.write_text(json.dumps(stored))
     assert command("bids", root, output, "group")[0] == 0
     assert [scan for scan, row in group_table(output).items() if row["poorly_registered"] == "true"] == ["sub-03"]
-    assert "mean of the 7 scans" in (output / "group_report.html").read_text()
+    assert "mean of the 11 scans" in (output / "group_report.html").read_text()

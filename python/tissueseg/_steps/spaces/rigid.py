@@ -16,14 +16,15 @@ from tissueseg._steps.spaces.landmarks import fit_landmarks
 from tissueseg._steps.spaces.resample import box_around, coarsened, image_of
 
 _FEWEST_SLICES = 4
+_MOST_ROUNDS = 3
 #: A blurred scan, as of perfusion, has little fine detail. Under this match, it has found no place at all.
 _LEAST_BLURRED_MATCH = 0.12
 #: How far a turn moves the brain's voxels, in mm for each radian.
 _LEVER_MM = 60
 #: A scan that would move by less, on average over the brain, is aligned already.
 _NEGLIGIBLE_MM = 0.25
-#: What varies more slowly than this is taken for shading.
-_SHADING_MM = 6.0
+#: What varies over more of a level's voxels than this is taken for shading.
+_SHADING_VOXELS = 3
 #: Two scans of one head share fine detail, so their mutual information falls by at least this share over this distance.
 _LEAST_MATCH, _MISPLACEMENT_MM = 0.4, 4.0
 
@@ -64,14 +65,15 @@ def _windowed(data: Array, sample: Array) -> Array:
     return np.fmin(np.fmax(data, low), high)
 
 
-def _without_shading(image: sitk.Image) -> sitk.Image:
-    """Each value over those around it. Shading would pull the best mutual information aside by half a millimetre."""
+def _without_shading(image: sitk.Image, level: _Level) -> sitk.Image:
+    """Each value over those around it. Shading would pull the best mutual information aside."""
     if min(image.GetSize()) < _FEWEST_SLICES:
         return image
     values = sitk.GetArrayViewFromImage(image)
     span, signal = float(np.ptp(values)), image - float(values.min())
     body = sitk.Cast(signal > 0.1 * span, sitk.sitkFloat32)
-    total, cover = (sitk.SmoothingRecursiveGaussian(each, _SHADING_MM) for each in (signal * body, body))
+    width = _SHADING_VOXELS * level.voxel_mm
+    total, cover = (sitk.SmoothingRecursiveGaussian(each, width) for each in (signal * body, body))
     around = sitk.Divide(total, cover + 1e-3) + (0.05 * span or 1.0)
     return sitk.Minimum(sitk.Divide(signal, around), 2.0)
 
@@ -83,8 +85,7 @@ def _mutual_information(first: Array, second: Array) -> float:
 
 
 def _for_comparison(pyramid: list[sitk.Image]) -> list[sitk.Image]:
-    """The coarse levels need the slow changes to find their way."""
-    return [*pyramid[:-1], _without_shading(pyramid[-1])]
+    return [_without_shading(image, level) for image, level in zip(pyramid, _LEVELS, strict=True)]
 
 
 class RigidRegistration:
@@ -118,6 +119,18 @@ class RigidRegistration:
         method.SetOptimizerAsRegularStepGradientDescent(first_step, last_step, 60, 0.6, 1e-9)
         method.SetOptimizerScales([_LEVER_MM**2] * 3 + [1] * 3)
         return method
+
+    def _moved(self, transform: sitk.Transform) -> Array:
+        return np.array([transform.TransformPoint(point) for point in self._points.tolist()])
+
+    def _refine(self, transform: sitk.Euler3DTransform, level: int, moving: sitk.Image) -> None:
+        """The optimiser's steps only shrink, so after a long way it may stop short, and starts again."""
+        for _ in range(_MOST_ROUNDS):
+            before, method = self._moved(transform), self._method(level)
+            method.SetInitialTransform(transform)
+            method.Execute(self._compared[level], moving)
+            if np.linalg.norm(self._moved(transform) - before, axis=1).mean() < _LEVELS[level].voxel_mm / 2:
+                return
 
     def _at(self, matrix: Array, offset: Array) -> sitk.Euler3DTransform:
         centre = self._points.mean(axis=0)
@@ -158,8 +171,7 @@ class RigidRegistration:
         return max(1 - float(np.mean(misplaced)) / placed, 0.0) if placed > 0 else 0.0
 
     def _measured(self, transform: sitk.Euler3DTransform, match: float) -> Motion:
-        moved = np.array([transform.TransformPoint(point) for point in self._points.tolist()])
-        millimetres = float(np.linalg.norm(moved - self._points, axis=1).mean())
+        millimetres = float(np.linalg.norm(self._moved(transform) - self._points, axis=1).mean())
         degrees = np.degrees(np.arccos(np.clip((sum(transform.GetMatrix()[::4]) - 1) / 2, -1, 1)))
         return Motion(transform if millimetres > _NEGLIGIBLE_MM else None, match, millimetres, float(degrees))
 
@@ -176,9 +188,7 @@ class RigidRegistration:
         for transform in self._starts(other):
             try:
                 for level, moving in enumerate(compared):
-                    method = self._method(level)
-                    method.SetInitialTransform(transform)
-                    method.Execute(self._compared[level], moving)
+                    self._refine(transform, level, moving)
             except RuntimeError:  # from this start, the scans do not overlap
                 continue
             best = max(best, self._measured(transform, self._match(transform, pyramid[-1])), key=lambda m: m.match)
