@@ -17,7 +17,7 @@ from benchmarks.tables import Tables, markdown
 from tissueseg import _core
 
 _HEAD = DATA / "head-normalised" / "T1w.nii.gz"
-_WEIGHTS = Path(__file__).parents[1] / "cpp" / "src" / "network" / "weights" / "head.bin"
+_WEIGHTS = Path(__file__).parents[1] / "cpp" / "src" / "network" / "weights.bin"
 #: An adult's brain and skull in cells of 2 mm.
 _CELLS = (80, 96, 80)
 _OUR_MASK = "import sys, nibabel, tissueseg; tissueseg.extract_brain(nibabel.load(sys.argv[1]))"

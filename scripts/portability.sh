@@ -30,7 +30,7 @@ fetch_arm_highway() {
 build_kernels() {
   local name=$1
   shift
-  say "building the kernels and the networks for $name"
+  say "building the kernels and the network for $name"
   cmake -S tests/portability -B "$work/$name" -G Ninja -DCMAKE_BUILD_TYPE=Release "$@" >/dev/null
   cmake --build "$work/$name"
 }

@@ -24,8 +24,7 @@ def main() -> None:
     )
     parser.add_argument("--maps", type=Path, default=data / "anatomy", help="the folder of label maps")
     parser.add_argument("--work", type=Path, default=_ROOT / "build/training", help="for the cache and the checkpoint")
-    parser.add_argument("--network", choices=("head", "nuclei"), default="head", help="which of the two to train")
-    parser.add_argument("--output", type=Path, help="by default, the weights that the library embeds")
+    parser.add_argument("--output", type=Path, default=_ROOT / "cpp/src/network/weights.bin")
     parser.add_argument("--start-from", type=Path, metavar="WEIGHTS", help="train these further, not random ones")
     parser.add_argument("--steps", type=int, default=5400)
     parser.add_argument("--seed", type=int, default=1)
@@ -39,12 +38,10 @@ def main() -> None:
     maps = {path.name: load_map(path, arguments.work / "maps") for path in paths}
     held_out = [maps.pop(name) for name in _HELD_OUT]
     start = read_for_training(arguments.start_from) if arguments.start_from else None
-    checkpoint = arguments.work / f"{arguments.network}.pt"
-    only_nuclei = arguments.network == "nuclei"
-    network = fit(list(maps.values()), held_out, arguments.steps, arguments.seed, checkpoint, start, only_nuclei)
-    output = arguments.output or _ROOT / f"cpp/src/network/weights/{arguments.network}.bin"
-    write_weights(network, output)
-    print(f"wrote {output}")
+    checkpoint = arguments.work / "checkpoint.pt"
+    network = fit(list(maps.values()), held_out, arguments.steps, arguments.seed, checkpoint, start)
+    write_weights(network, arguments.output)
+    print(f"wrote {arguments.output}")
 
 
 if __name__ == "__main__":

@@ -141,7 +141,7 @@ def _vary_white_matter(rng: Generator, head: Anatomy) -> None:
 
 def _shrink_hippocampus(rng: Generator, head: Anatomy) -> None:
     """On one side, so that the network cannot take a size from the other. Fluid takes the place of the tissue."""
-    lost = head.in_hippocampus < (rng.uniform(0.4, 1.4) + 0.6 * blotches(rng, head.side, 3.5)) * STEPS_PER_MM
+    lost = head.in_hippocampus < (rng.uniform(0.5, 1.5) + 0.6 * blotches(rng, head.side, 3.5)) * STEPS_PER_MM
     lost &= (head.in_hippocampus > 0) & (head.from_midline * np.int8(rng.choice([-1, 1])) > 0)
     _replace(head.material, lost, Material.TEMPORAL_HORN)
 
@@ -162,12 +162,12 @@ def random_mass(rng: Generator, head: Anatomy) -> np.ndarray:
     return ball + np.float32(0.2) * blotches(rng, head.side, 6.0)
 
 
-def vary(rng: Generator, head: Anatomy, on_nuclei: bool) -> None:
+def vary(rng: Generator, head: Anatomy) -> None:
     """Changes the materials in place."""
     _vary_scalp(rng, head)
     _vary_meninges(rng, head)
     _vary_white_matter(rng, head)
-    if rng.random() < (0.35 if on_nuclei else 0.15):
+    if rng.random() < 0.15:
         _shrink_hippocampus(rng, head)
     if rng.random() < 0.1:
         _replace(head.material, _cavity(rng, head) & (head.material >= np.int8(Material.CORTEX)), Material.CSF)

@@ -91,14 +91,8 @@ class Contrast:
         return max(abs(float(self.levels[Material.CORTEX] - self.levels[Material.WHITE_MATTER])), 0.06)
 
 
-#: Iron darkens the deep nuclei of adults on these, even beyond the white matter. The hippocampus stays bright.
-_WHITENESS_WITH_IRON = _WHITENESS | {
-    Material.THALAMUS: (0.1, 1.0),
-    Material.CAUDATE: (0.0, 0.6),
-    Material.PUTAMEN: (0.1, 1.1),
-    Material.PALLIDUM: (0.8, 2.2),
-    Material.HIPPOCAMPUS: (-0.7, 0.2),
-}
+#: Iron darkens the basal ganglia of adults on these, beyond the white matter.
+_WHITENESS_WITH_IRON = _WHITENESS | {Material.PUTAMEN: (0.1, 1.1), Material.PALLIDUM: (0.8, 2.2)}
 _SHOWING_IRON = (KINDS["T2"], KINDS["FLAIR"])
 
 

@@ -93,14 +93,14 @@ def _step(
 
 
 @torch.no_grad()
-def validate(network: AnatomyNetwork, held_out: Sequence[HeadMap], only_nuclei: bool) -> dict[str, float]:
+def validate(network: AnatomyNetwork, held_out: Sequence[HeadMap]) -> dict[str, float]:
     """Dice of the mask and of each structure, pooled over every kind of scan of the maps that are not trained on."""
     network.eval()
     confusion = torch.zeros(len(Structure) ** 2)
     for number, head in enumerate(held_out):
         for index, kind in enumerate(KINDS):
             rng = np.random.default_rng([number, index])
-            images, shares, _ = _batch([draw(rng, head, 48, kind, on_nuclei=deep) for deep in (only_nuclei, True)])
+            images, shares, _ = _batch([draw(rng, head, 48, kind, on_nuclei=deep) for deep in (False, True)])
             pairs = shares.argmax(dim=-1) * len(Structure) + network(images)[0].argmax(dim=-1)
             confusion += pairs.flatten().bincount(minlength=len(confusion))
     confusion = confusion.view(len(Structure), -1)
@@ -116,12 +116,8 @@ def fit(
     seed: int,
     checkpoint: Path,
     start: AnatomyNetwork | None = None,
-    only_nuclei: bool = False,
 ) -> AnatomyNetwork:
-    """Trains, or goes on from the checkpoint, and returns the state that did best on the held-out maps.
-
-    With `only_nuclei`, it trains the network that takes the second look, and sees nothing but the cube around them.
-    """
+    """Trains, or goes on from the checkpoint, and returns the state that did best on the held-out maps."""
     torch.manual_seed(seed)
     network = (start or AnatomyNetwork()).to(memory_format=torch.channels_last_3d)
     head_start = _HEAD_START if start else 0
@@ -140,7 +136,7 @@ def fit(
     for step in range(state["step"] + 1, steps + 1):
         done = step - 1
         rng = np.random.default_rng([seed, step, 0])
-        side = 64 if done >= steps - _LARGE_PATCH_STEPS and not only_nuclei else 48
+        side = 64 if done >= steps - _LARGE_PATCH_STEPS else 48
         set_rates(optimisers, done, steps)
         age = head_start + done
         network.train(age < _FIXED_NORMALISATION_FROM)
@@ -148,7 +144,7 @@ def fit(
         kinds = [None if rng.random() < variety else "MPRAGE" for _ in range(2)]
         # One patch of each pair shows all the nuclei, and mostly well enough to learn their borders from.
         samples = [
-            draw(rng, heads[rng.integers(len(heads))], side, kinds[0], variety, on_nuclei=only_nuclei),
+            draw(rng, heads[rng.integers(len(heads))], side, kinds[0], variety),
             draw(rng, heads[rng.integers(len(heads))], side, kinds[1], 0.6 * variety, on_nuclei=True),
         ]
         losses.append(
@@ -156,7 +152,7 @@ def fit(
         )
 
         if step in validations:
-            dice = validate(network, held_out, only_nuclei)
+            dice = validate(network, held_out)
             score = float(np.mean(list(dice.values())))
             print(f"held out, step {step}: mean {score:.3f};", *(f"{k.lower()} {v:.3f}" for k, v in dice.items()))
             if score > state["best_score"]:

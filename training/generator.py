@@ -169,7 +169,7 @@ def draw(
     else:
         stripped = rng.random() < 0.32
         head = warped_patch(rng, head_map, 2 * side, brain_only=stripped, on_nuclei=on_nuclei)
-        vary(rng, head, on_nuclei)
+        vary(rng, head)
         material, leftness = head.material, _leftness(head)
         structures = look_up(STRUCTURE_OF, material)
         ideal = _with_texture(rng, _painted(rng, head, contrast), structures == 0, contrast)

@@ -81,7 +81,7 @@ Array<std::uint8_t> BySurface(const Array<float>& image, const Geometry& geometr
   return brain;
 }
 
-py::tuple RunNetworkOn(const Array<float>& image, unsigned int threads, bool ofNuclei) {
+py::tuple RunNetworkOn(const Array<float>& image, unsigned int threads) {
   Extent size{};
   for (py::ssize_t axis = 0; axis < 3; ++axis) {
     size[axis] = static_cast<std::size_t>(image.shape(2 - axis));
@@ -94,7 +94,7 @@ py::tuple RunNetworkOn(const Array<float>& image, unsigned int threads, bool ofN
   Array<float> probabilities(std::vector<std::size_t>{kNetworkClasses, size[2], size[1], size[0]});
   Cube leftness;
   Task::Run(threads, py::none(), [&, out = probabilities.mutable_data()](Execution& execution) {
-    leftness = RunNetwork(ofNuclei ? Network::Nuclei : Network::Head, cube, BlankEnds::Classified, execution,
+    leftness = RunNetwork(cube, BlankEnds::Classified, execution,
                           [&](std::size_t y, std::size_t z, const float* const* lines) {
                             for (std::size_t k = 0; k < kNetworkClasses; ++k) {
                               std::copy_n(lines[k], size[0], out + k * cube.Count() + cube.Offset({0, y, z}));
@@ -126,7 +126,7 @@ void RegisterAnatomy(py::module_& module) {
       .def("structure_centres", &LandmarksOf)
       .def("tissue_levels", &TissueLevels, py::arg("image"), py::arg("mask"), py::arg("threads"));
   module.def("extract_by_surface", &BySurface, py::arg("image"), py::arg("geometry"), py::arg("threads"));
-  module.def("run_network", &RunNetworkOn, py::arg("image"), py::arg("threads"), py::arg("of_nuclei") = false);
+  module.def("run_network", &RunNetworkOn, py::arg("image"), py::arg("threads"));
 }
 
 }  // namespace itk::tissueseg::python

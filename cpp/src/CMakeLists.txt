@@ -1,9 +1,9 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cxx)
 include(../cmake/Weights.cmake)
-add_library(TissueSeg STATIC ${sources} ${weight_sources})
+add_library(TissueSeg STATIC ${sources} ${weights_source})
 set_target_properties(TissueSeg PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
-# Highway includes the first in itself, and the others change apart from all code.
-set_source_files_properties(kernels/Kernels.cxx ${weight_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# Highway includes the first in itself, and the other changes apart from all code.
+set_source_files_properties(kernels/Kernels.cxx ${weights_source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_features(TissueSeg PUBLIC cxx_std_17)
 target_compile_options(TissueSeg PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-Wall -Wextra>)
 target_include_directories(TissueSeg PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/../include> PRIVATE .)

@@ -10,7 +10,7 @@ from reference import network
 from support import ROOT
 from tissueseg import _core
 
-WEIGHTS = ROOT / "cpp" / "src" / "network" / "weights"
+WEIGHTS = ROOT / "cpp" / "src" / "network" / "weights.bin"
 
 
 def textured(shape):
@@ -19,8 +19,8 @@ def textured(shape):
 
 
 @functools.cache
-def expected(shape, name="head"):
-    return network.outputs(textured(shape), WEIGHTS / f"{name}.bin")
+def expected(shape):
+    return network.outputs(textured(shape), WEIGHTS)
 
 
 # Between them the rows take runs of many lengths and runs that overlap, and slabs of several depths.
@@ -31,20 +31,13 @@ def test_it_equals_numpy(shape, simd_target):
         np.testing.assert_allclose(found, true, atol=2e-4)
 
 
-def test_the_second_network_equals_numpy():
-    shape = (16, 24, 40)
-    found = _core.run_network(textured(shape), 2, of_nuclei=True)[0]
-    np.testing.assert_allclose(found, expected(shape, "nuclei")[0], atol=2e-4)
-    assert np.abs(found - expected(shape)[0]).max() > 0.01
-
-
 def test_it_is_bit_identical_for_any_thread_count():
     one, *others = (_core.run_network(textured((32, 40, 48)), threads)[0].tobytes() for threads in (1, 2, 7))
     assert others == [one, one]
 
 
 def test_the_weights_are_small():
-    assert 1e6 < sum(path.stat().st_size for path in WEIGHTS.iterdir()) <= 4e6
+    assert 1e6 < WEIGHTS.stat().st_size <= 4e6
 
 
 @pytest.mark.build
@@ -54,7 +47,7 @@ def test_it_equals_pytorch(brainweb, tmp_path):
     from training.export import read_weights, write_weights
 
     image = np.ascontiguousarray(brainweb.head[88:0:-1, 104:0:-1, :88] / 140).clip(0, 2)
-    model = read_weights(WEIGHTS / "head.bin")
+    model = read_weights(WEIGHTS)
     with torch.no_grad():
         logits, leftness, *_ = model(torch.from_numpy(image)[None, None])
     theirs, ours = logits[0].softmax(dim=-1).numpy(), _core.run_network(image.T, 2)
@@ -62,4 +55,4 @@ def test_it_equals_pytorch(brainweb, tmp_path):
     assert len(np.unique(theirs.argmax(axis=-1))) >= 18
     np.testing.assert_allclose(ours[0].transpose(2, 1, 0, 3), theirs, atol=5e-4)
     write_weights(model, tmp_path / "again.bin")
-    assert (tmp_path / "again.bin").read_bytes() == (WEIGHTS / "head.bin").read_bytes()
+    assert (tmp_path / "again.bin").read_bytes() == WEIGHTS.read_bytes()

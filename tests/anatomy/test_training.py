@@ -52,7 +52,7 @@ def test_training_can_go_on_from_the_shipped_weights():
     from support import ROOT
     from training.export import read_for_training, read_weights
 
-    weights, image = ROOT / "cpp/src/network/weights/head.bin", torch.rand(1, 1, 16, 16, 16)
+    weights, image = ROOT / "cpp/src/network/weights.bin", torch.rand(1, 1, 16, 16, 16)
     with torch.no_grad():
         torch.testing.assert_close(
             read_for_training(weights)(image)[0], read_weights(weights)(image)[0], atol=1e-2, rtol=1e-3

@@ -9,7 +9,7 @@ include(${cpp}/cmake/Weights.cmake)
 find_package(hwy CONFIG REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cxx ${cpp}/src/kernels/*.cxx ${cpp}/src/network/*.cxx)
-add_executable(SameResults ${sources} ${cpp}/src/runtime/Field.cxx ${weight_sources})
+add_executable(SameResults ${sources} ${cpp}/src/runtime/Field.cxx ${weights_source})
 target_include_directories(SameResults PRIVATE ${cpp}/include ${cpp}/src)
 target_compile_options(SameResults PRIVATE -Wall -Wextra)
 target_link_libraries(SameResults PRIVATE hwy::hwy)

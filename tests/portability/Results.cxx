@@ -133,7 +133,7 @@ void RunLevelSet(Results& results) {
   }
 }
 
-std::vector<float> RunOnTexture(Network network) {
+std::vector<float> RunOnTexture() {
   CallingThread thread;
   Cube image({24, 16, 8});
   image.values = Noise(image.values.size(), 7);
@@ -143,7 +143,7 @@ std::vector<float> RunOnTexture(Network network) {
   }
   std::vector<float> outputs(kNetworkClasses * image.Count());
   const Cube leftness =
-      RunNetwork(network, image, BlankEnds::Classified, thread, [&](std::size_t y, std::size_t z, ConstLines lines) {
+      RunNetwork(image, BlankEnds::Classified, thread, [&](std::size_t y, std::size_t z, ConstLines lines) {
         for (std::size_t k = 0; k < kNetworkClasses; ++k) {
           std::copy_n(lines[k], image.size[0], &outputs[k * image.Count() + image.Offset({0, y, z})]);
         }
@@ -155,7 +155,7 @@ std::vector<float> RunOnTexture(Network network) {
 }  // namespace
 
 Results RunEverything() {
-  Results results{{"HeadNetwork", RunOnTexture(Network::Head)}, {"NucleiNetwork", RunOnTexture(Network::Nuclei)}};
+  Results results{{"Network", RunOnTexture()}};
   RunLineKernels(results);
   RunLevelSet(results);
   return results;

@@ -8,7 +8,7 @@
 /** By the name of the kernel or network that gave them. */
 using Results = std::map<std::string, std::vector<float>>;
 
-/** Runs every kernel and both networks, on inputs that are the same on any machine. */
+/** Runs every kernel and the network, on inputs that are the same on any machine. */
 Results RunEverything();
 
 #endif

@@ -21,8 +21,7 @@ Cube ForNetwork(Cube image, double brightEnd) {
   return image;
 }
 
-Chances::Chances(Network network, const Cube& image, double brightEnd, const Turn& turn, Workers& workers,
-                 Cube* leftness)
+Chances::Chances(const Cube& image, double brightEnd, const Turn& turn, Workers& workers, Cube* leftness)
     : m_Size(image.size), m_ClassStep(image.Count() + 2 * kMaximumLanes), m_Storage(kNetworkClasses * m_ClassStep / 2) {
   const View view = turn.Of(image.size);
   const auto receive = [&](std::size_t y, std::size_t z, const float* const* lines) {
@@ -31,8 +30,7 @@ Chances::Chances(Network network, const Cube& image, double brightEnd, const Tur
       Set(k, first, view.stride[0], lines[k], static_cast<std::size_t>(view.size[0]));
     }
   };
-  const Cube sides =
-      RunNetwork(network, ForNetwork(turn.Of(image), brightEnd), BlankEnds::TakenForOutside, workers, receive);
+  const Cube sides = RunNetwork(ForNetwork(turn.Of(image), brightEnd), BlankEnds::TakenForOutside, workers, receive);
   if (leftness != nullptr) {
     *leftness = turn.Undone(Doubled(sides), image.size);
   }

@@ -16,10 +16,10 @@ using ClassWeighting = std::array<float, kNetworkClasses>;
 class Chances {
  public:
   /**
-   * Runs a network on the turned image, and turns the result back. `brightEnd` is in the units of `image`.
+   * Runs the network on the turned image, and turns the result back. `brightEnd` is in the units of `image`.
    * `leftness`, unless it is null, gets each cell's side.
    */
-  Chances(Network network, const Cube& image, double brightEnd, const Turn& turn, Workers& workers, Cube* leftness);
+  Chances(const Cube& image, double brightEnd, const Turn& turn, Workers& workers, Cube* leftness);
 
   [[nodiscard]] float At(std::size_t k, std::size_t cell) const { return kStep * static_cast<float>(Of(k)[cell]); }
   /** out += weight times the probability of class `k` in `count` cells from `first`. It runs on as a kernel does. */
@@ -47,7 +47,7 @@ class Chances {
   Field m_Storage;
 };
 
-/** The image as the networks take it. */
+/** The image as the network takes it. */
 Cube ForNetwork(Cube image, double brightEnd);
 
 }  // namespace itk::tissueseg

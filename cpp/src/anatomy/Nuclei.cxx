@@ -38,8 +38,8 @@ void LookAgainAtNuclei(Pass& pass, const Cube& image, double brightEnd, Workers&
   const Cube part = PartOf(image, first, size);
   Turn mirror = pass.turn;
   mirror.reversed[0] = !mirror.reversed[0];
-  const Chances direct(Network::Nuclei, part, brightEnd, pass.turn, workers, nullptr);
-  const Chances mirrored(Network::Nuclei, part, brightEnd, mirror, workers, nullptr);
+  const Chances direct(part, brightEnd, pass.turn, workers, nullptr);
+  const Chances mirrored(part, brightEnd, mirror, workers, nullptr);
 
   const Kernels& simd = Simd();
   const std::size_t width = size[0];

@@ -6,7 +6,7 @@
 namespace itk::tissueseg {
 
 /**
- * Lets the nuclei's own network decide the box around them. It looks at the image and at its mirror image, so that it
+ * Decides the box around the nuclei as the mean of a look at the image and one at its mirror image, so that the network
  * favours neither side. Where the brain ends is left as it was.
  */
 void LookAgainAtNuclei(Pass& pass, const Cube& image, double brightEnd, Workers& workers);

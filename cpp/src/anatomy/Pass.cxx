@@ -25,7 +25,7 @@ constexpr std::size_t kMeasuringStep = 5;
 }  // namespace
 
 Pass::Pass(const Lattice& where, const Cube& image, double brightEnd, const Turn& upright, Workers& workers)
-    : lattice(where), turn(upright), chances(Network::Head, image, brightEnd, turn, workers, &leftness) {
+    : lattice(where), turn(upright), chances(image, brightEnd, turn, workers, &leftness) {
   KeepMainParts(workers);
   KeepSidesWhole(workers);
   Measure(workers);

@@ -43,7 +43,7 @@ std::vector<Stretch> Stretches(std::size_t size) {
 void LocateInTile(Cube& inside, const Cube& image, const Stretch& x, const Stretch& y, const Stretch& z,
                   Workers& workers) {
   const Cube tile = PartOf(image, {x.begin, y.begin, z.begin}, {x.size, y.size, z.size});
-  RunNetwork(Network::Head, tile, BlankEnds::TakenForOutside, workers,
+  RunNetwork(tile, BlankEnds::TakenForOutside, workers,
              [&](std::size_t row, std::size_t slice, const float* const* probabilities) {
                if (y.Uses(row) && z.Uses(slice)) {
                  for (std::size_t column = x.usedBegin; column < x.usedEnd; ++column) {

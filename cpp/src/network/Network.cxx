@@ -57,15 +57,6 @@ struct Layers {
   Classifier classifier;
 };
 
-const Layers& LayersOf(Network network) {
-  if (network == Network::Nuclei) {
-    static const Layers nuclei(kNucleiWeights);
-    return nuclei;
-  }
-  static const Layers head(kHeadWeights);
-  return head;
-}
-
 /** The intensity, its detail relative to the local contrast, and its ratio to its surroundings. */
 Tensor InputFeatures(const Cube& image, const Cube& local, Workers& workers) {
   Cube contrast(image.size);
@@ -153,8 +144,8 @@ Cube FirstChannel(const Tensor& tensor) {
 
 }  // namespace
 
-Cube RunNetwork(Network network, const Cube& image, BlankEnds blankEnds, Workers& workers, const RowReceiver& receive) {
-  const Layers& layers = LayersOf(network);
+Cube RunNetwork(const Cube& image, BlankEnds blankEnds, Workers& workers, const RowReceiver& receive) {
+  static const Layers layers(kWeights);
   const Cube local = BoxMean(image, 2, workers);
   Tensor first = layers.stem.Apply(InputFeatures(image, local, workers), workers);
   Tensor second = layers.encode.Apply(layers.widen.Apply(Halved(first, workers), workers), workers);

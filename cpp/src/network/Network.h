@@ -16,9 +16,6 @@ constexpr std::size_t kSideMultiple = 8;
 /** Gets the probabilities of one row of cells, a line for each NetworkClass. It is called on several threads. */
 using RowReceiver = std::function<void(std::size_t y, std::size_t z, const float* const* probabilities)>;
 
-/** The two have the same layers. The second was trained on nothing but the cube around the deep nuclei. */
-enum class Network { Head, Nuclei };
-
 /** What becomes of the ends of a row that have no signal near them, as around a stripped brain. */
 enum class BlankEnds { Classified, TakenForOutside };
 
@@ -28,7 +25,7 @@ enum class BlankEnds { Classified, TakenForOutside };
  *
  * Returns the leftness on cells of twice the size: from -1 on the right to 1 on the left, and 0 on the midline.
  */
-Cube RunNetwork(Network network, const Cube& image, BlankEnds blankEnds, Workers& workers, const RowReceiver& receive);
+Cube RunNetwork(const Cube& image, BlankEnds blankEnds, Workers& workers, const RowReceiver& receive);
 
 }  // namespace itk::tissueseg
 

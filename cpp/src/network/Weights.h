@@ -16,9 +16,8 @@ struct StoredWeights {
   std::size_t count;
 };
 
-// Made from the files in weights/ when the library is built.
-extern const StoredWeights kHeadWeights;
-extern const StoredWeights kNucleiWeights;
+/** Made from weights.bin when the library is built. */
+extern const StoredWeights kWeights;
 
 }  // namespace itk::tissueseg
 
