@@ -11,7 +11,7 @@ import tissueseg
 from benchmarks import clinical as measures
 from benchmarks import drawn
 from benchmarks.anatomy_measures import tissue_dice
-from benchmarks.cases import dice, overlap, read
+from benchmarks.cases import MICCAI12, dice, overlap, read
 from reference import weighing
 from support import voxels
 from tissueseg import _core
@@ -98,7 +98,7 @@ def test_the_load_of_drawn_lesions(data):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "least"), [("ms-lesions", 0.81), ("mrbrains", 0.68)])
+@pytest.mark.parametrize(("name", "least"), [("ms-lesions", 0.82), ("mrbrains", 0.68)])
 def test_the_lesion_load_of_patients(name, least, segmented):
     result = segmented(name, ("T1w", "FLAIR"))
     score, volume = measures.lesion_scores(name, result)
@@ -114,3 +114,9 @@ def test_a_healthy_adult_has_next_to_no_lesions(segmented):
 @pytest.mark.slow
 def test_a_flair_alone(segmented):
     assert (tissue_dice("mrbrains", segmented("mrbrains", ("FLAIR",))) >= [0.77, 0.69, 0.69]).all()
+
+
+@pytest.mark.slow
+def test_grey_and_white_matter_depend_little_on_the_protocol(data):
+    changes = np.mean([measures.protocol_changes(name) for name in MICCAI12[::6]], axis=0)
+    assert (np.abs(changes) <= [0.12, 0.025, 0.025]).all(), changes

@@ -28,12 +28,12 @@ def test_miccai12(segmented):
         deep.append(measures.deep_grey_share(name, voxels(result.labels)))
         regions.append(measures.region_dice(name, result))
         volumes[name] = result.volumes
-    assert (np.mean(scores, axis=0)[1:] >= [0.912, 0.928]).all(), np.mean(scores, axis=0)
-    assert np.min(scores, axis=0)[2] >= 0.89
-    assert np.mean(deep) >= 0.9
+    assert (np.mean(scores, axis=0)[1:] >= [0.92, 0.93]).all(), np.mean(scores, axis=0)
+    assert np.min(scores, axis=0)[2] >= 0.905
+    assert np.mean(deep) >= 0.92
     assert (np.mean(regions, axis=0) >= [0.85, 0.83, 0.93, 0.85]).all(), np.mean(regions, axis=0)
     rescans = [measures.rescan_difference(volumes[a], volumes[b]) for a, b in measures.RESCANS]
-    assert np.mean(rescans) <= 0.0095, rescans
+    assert np.mean(rescans) <= 0.0075, rescans
 
 
 @pytest.mark.parametrize(

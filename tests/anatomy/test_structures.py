@@ -121,11 +121,11 @@ def test_miccai12(segmented):
         scores.append(measures.structure_dice(name, voxels(result.structures)))
         volumes[name] = measures.sided_volumes(result, measures.LARGEST).sum(axis=0)
     means = np.mean(scores, axis=0)
-    assert (means >= [0.85, 0.84, 0.84, 0.78, 0.81, 0.68, 0.59]).all(), means
-    assert means.mean() >= 0.775
-    assert np.min(scores, axis=0)[4] >= 0.70
+    assert (means >= [0.858, 0.85, 0.843, 0.79, 0.81, 0.70, 0.595]).all(), means
+    assert means.mean() >= 0.78
+    assert np.min(scores, axis=0)[4] >= 0.715
     rescans = np.mean([measures.difference(volumes[a], volumes[b]) for a, b in RESCANS], axis=0)
-    assert rescans.max() <= 0.022, rescans
+    assert rescans.max() <= 0.02, rescans
 
 
 @pytest.mark.slow
@@ -141,4 +141,4 @@ def test_a_mirrored_scan_swaps_the_sides(data):
     own, other = (
         measures.sided_volumes(tissueseg.segment(each), measures.LARGEST) for each in (image, measures.mirrored(image))
     )
-    assert measures.difference(own, other[::-1]).mean() <= 0.025
+    assert measures.difference(own, other[::-1]).mean() <= 0.02

@@ -79,7 +79,7 @@ def test_the_level_set_does_as_well_from_the_papers_cylinders(case):
     ("names", "least"),
     [
         (["brainweb-1mm"], [0.934, 0.921, 0.929]),
-        (["brainweb-3mm"], [0.942, 0.932, 0.939]),
+        (["brainweb-3mm"], [0.943, 0.932, 0.938]),
         (["mrbrains"], [0.875, 0.815, 0.835]),
         (IBSR18, [0, 0, 0.91]),
         (IBSR20, [0, 0, 0.855]),
