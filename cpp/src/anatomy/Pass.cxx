@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "anatomy/Parts.h"
+#include "voxels/Sample.h"
 
 namespace itk::tissueseg {
 
@@ -102,12 +103,7 @@ double QuantileWithin(const Cube& image, const Cube& region, float threshold, do
       sample.push_back(image.values[cell]);
     }
   }
-  if (sample.empty()) {
-    return 0;
-  }
-  const auto nth = sample.begin() + std::lround(share * static_cast<double>(sample.size() - 1));
-  std::nth_element(sample.begin(), nth, sample.end());
-  return *nth;
+  return QuantileOfUnsorted(std::move(sample), share);
 }
 
 }  // namespace itk::tissueseg

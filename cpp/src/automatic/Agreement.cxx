@@ -107,9 +107,9 @@ void JudgeQuality(const Scan& scan, const Guide& guide, const PureTissues& tissu
   quality.contrast = std::abs(signal(kWhite) - signal(kGrey)) / brighter;
   if (!result.biasField.empty()) {
     const std::vector<float> gains =
-        SortedSample(scan, SampleStep(scan.voxelCount),
+        SampleValues(scan, SampleStep(scan.voxelCount),
                      [&](const Row& row, std::size_t x) { return result.biasField[0].At(row)[x]; });
-    quality.shading = Quantile(gains, 0.98) / Quantile(gains, 0.02);
+    quality.shading = QuantileOfUnsorted(gains, 0.98) / QuantileOfUnsorted(gains, 0.02);
   }
   const double beyond = ShareBeyondBrain(guide);
   if (const char* doubt = DoubtOf(scan, guide, tissues, quality)) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <numeric>
 #include <utility>
 
@@ -29,21 +30,25 @@ constexpr double kLeastAgreement = 0.6;
 /** For each slice, the logarithms of the steps to the next slice. */
 using Steps = std::vector<std::vector<float>>;
 
+/** A voxel and the next one along an axis. */
+struct Pair {
+  std::uint8_t axis;
+  std::uint8_t half;
+  std::uint32_t slice;
+  float logStep;
+};
+
 /** Pairs of neighbours in one tissue. Shading cancels in their ratio. They are kept apart for two halves of the brain.
  */
 std::array<std::array<Steps, 2>, 3> StepsAlongAxes(const Scan& scan, const Guide& guide, const Field& channel) {
   const Layout& layout = *scan.layout;
-  std::array<std::array<Steps, 2>, 3> steps;
-  for (std::size_t axis = 0; axis < 3; ++axis) {
-    steps[axis].fill(Steps(layout.extent[axis]));
-  }
-  guide.Sample(kBandSamples, [&](const Row& row, std::size_t x, std::size_t cell) {
+  const auto pairUp = [&](const Row& row, std::size_t x, std::size_t cell, std::vector<Pair>& found) {
     const Cube& tissue = guide.white.values[cell] > kSameTissue ? guide.white : guide.grey;
     if (tissue.values[cell] <= kSameTissue) {
       return;
     }
     const Extent here{row.position[0] + x, row.position[1], row.position[2]};
-    for (std::size_t axis = 0; axis < 3; ++axis) {
+    for (std::uint8_t axis = 0; axis < 3; ++axis) {
       const std::size_t next = Faces(row).after[axis] + x;
       Extent there = here;
       ++there[axis];
@@ -52,11 +57,18 @@ std::array<std::array<Steps, 2>, 3> StepsAlongAxes(const Scan& scan, const Guide
       if (scan.inside->Data()[next] > 0 && isAlike && std::min(own, channel.Data()[next]) > 0) {
         // Left and right have the same anatomy, so they would agree without any bands.
         const std::size_t across = axis == 1 ? 2 : 1;
-        const std::size_t half = 2 * here[across] < layout.extent[across] ? 0 : 1;
-        steps[axis][half][here[axis]].push_back(std::log(channel.Data()[next] / own));
+        const std::uint8_t half = 2 * here[across] < layout.extent[across] ? 0 : 1;
+        found.push_back({axis, half, static_cast<std::uint32_t>(here[axis]), std::log(channel.Data()[next] / own)});
       }
     }
-  });
+  };
+  std::array<std::array<Steps, 2>, 3> steps;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    steps[axis].fill(Steps(layout.extent[axis]));
+  }
+  for (const Pair& pair : guide.Collect<Pair>(kBandSamples, pairUp)) {
+    steps[pair.axis][pair.half][pair.slice].push_back(pair.logStep);
+  }
   return steps;
 }
 
@@ -132,9 +144,7 @@ Bands::Bands(Scan& scan, const Guide& guide) : m_Scan(scan) {
   for (std::size_t c = 0; c < scan.ChannelCount(); ++c) {
     const auto steps = StepsAlongAxes(scan, guide, scan.channels[c]);
     std::array<double, 3> deviations{};
-    for (std::size_t axis = 0; axis < 3; ++axis) {
-      deviations[axis] = SharedRoughness(steps[axis]);
-    }
+    scan.execution.ForEach(3, [&](std::size_t axis) { deviations[axis] = SharedRoughness(steps[axis]); });
     const auto axis =
         static_cast<std::size_t>(std::max_element(deviations.begin(), deviations.end()) - deviations.begin());
     if (deviations[axis] < kFaintestBands) {

@@ -45,7 +45,7 @@ double MeasureNoise(const Scan& scan, const Field& channel) {
     return coarseness(a) < 0.99 * coarseness(b);
   });
   const std::vector<float> residuals =
-      SortedSample(scan, SampleStep(scan.voxelCount), [&](const Row& row, std::size_t x) {
+      SampleValues(scan, SampleStep(scan.voxelCount), [&](const Row& row, std::size_t x) {
         constexpr std::array<float, 3> kSecondDifference{1, -2, 1};
         float sum = 0;
         for (std::size_t i = 0; i < 9; ++i) {
@@ -59,7 +59,7 @@ double MeasureNoise(const Scan& scan, const Field& channel) {
         }
         return std::abs(sum) / 6;
       });
-  return kSigmaPerMedian * Quantile(residuals, 0.5);
+  return kSigmaPerMedian * QuantileOfUnsorted(residuals, 0.5);
 }
 
 void Denoise(const Scan& scan, Field& channel, double noise) {

@@ -5,7 +5,6 @@
 #include <stdexcept>
 
 #include "support/Require.h"
-#include "voxels/Sample.h"
 
 namespace itk::tissueseg {
 
@@ -21,7 +20,14 @@ constexpr float kLeastVote = 0.35F;
 constexpr double kSurestShare = 0.3;
 constexpr std::size_t kFewestSamples = 10;
 
+struct SampledVoxel {
+  const Row* row;
+  std::size_t x;
+  std::size_t cell;
+};
+
 struct Vote {
+  std::size_t networkClass;
   float chance;
   const Row* row;
   std::size_t x;
@@ -97,20 +103,26 @@ std::size_t Guide::CellAt(const Extent& position) const {
 }
 
 void Guide::Sample(double count, const std::function<void(const Row&, std::size_t, std::size_t)>& visit) const {
-  ForEachSample(m_Scan, static_cast<std::size_t>(m_Scan.voxelCount / count) | 1U, [&](const Row& row, std::size_t x) {
-    visit(row, x, CellAt({row.position[0] + x, row.position[1], row.position[2]}));
-  });
+  const auto keep = [](const Row& row, std::size_t x, std::size_t cell, std::vector<SampledVoxel>& found) {
+    found.push_back({&row, x, cell});
+  };
+  for (const SampledVoxel& voxel : Collect<SampledVoxel>(count, keep)) {
+    visit(*voxel.row, voxel.x, voxel.cell);
+  }
 }
 
 std::vector<std::array<double, kNetworkClasses>> Guide::ClassLevels(const ClassList& classes) const {
-  std::array<std::vector<Vote>, kNetworkClasses> votes;
-  Sample(kLevelSamples, [&](const Row& row, std::size_t x, std::size_t cell) {
+  const auto vote = [&](const Row& row, std::size_t x, std::size_t cell, std::vector<Vote>& found) {
     for (const std::size_t k : classes) {
       if (const float chance = findings.Chance(k, cell); chance > kLeastVote) {
-        votes[k].push_back({chance, &row, x});
+        found.push_back({k, chance, &row, x});
       }
     }
-  });
+  };
+  std::array<std::vector<Vote>, kNetworkClasses> votes;
+  for (const Vote& each : Collect<Vote>(kLevelSamples, vote)) {
+    votes[each.networkClass].push_back(each);
+  }
   std::vector<std::array<double, kNetworkClasses>> levels(m_Scan.ChannelCount());
   for (const std::size_t k : classes) {
     std::vector<float> values(static_cast<std::size_t>(kSurestShare * static_cast<double>(votes[k].size())));

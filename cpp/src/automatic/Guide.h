@@ -7,6 +7,7 @@
 #include "anatomy/Pass.h"
 #include "intensities/Scan.h"
 #include "tissueseg/Anatomy.h"
+#include "voxels/Sample.h"
 
 namespace itk::tissueseg {
 
@@ -30,7 +31,15 @@ class Guide {
 
   /** The cell nearest to a voxel of the mask's box. */
   [[nodiscard]] std::size_t CellAt(const Extent& position) const;
-  /** Visits about `count` of the scan's voxels, in order, with the nearest cell. */
+  /** As CollectSample, for about `count` of the scan's voxels. It calls visit(row, x, nearest cell, found). */
+  template <typename TItem, typename TVisitor>
+  [[nodiscard]] std::vector<TItem> Collect(double count, const TVisitor& visit) const {
+    const std::size_t step = static_cast<std::size_t>(m_Scan.voxelCount / count) | 1U;
+    return CollectSample<TItem>(m_Scan, step, [&](const Row& row, std::size_t x, std::vector<TItem>& found) {
+      visit(row, x, CellAt({row.position[0] + x, row.position[1], row.position[2]}), found);
+    });
+  }
+  /** Visits the same voxels in order, on the calling thread. */
   void Sample(double count, const std::function<void(const Row&, std::size_t x, std::size_t cell)>& visit) const;
 
   /** For each channel, the typical feature of each of the classes, where it is surest; NaN for one that is absent. */

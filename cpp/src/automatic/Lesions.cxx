@@ -52,8 +52,7 @@ double QuantileOf(NetworkClass k, double share, const Guide& guide, const Field&
       values.push_back(channel.At(row)[x]);
     }
   });
-  std::sort(values.begin(), values.end());
-  return Quantile(values, share);
+  return QuantileOfUnsorted(values, share);
 }
 
 SpotRule RuleFor(const Scan& scan, const Guide& guide, const Field& flair) {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
+#include <iterator>
 
 #include "voxels/Sample.h"
 
@@ -63,31 +63,42 @@ double SureVoxels::Level(Tissue k, double level, double reach) const {
   return level;
 }
 
-double SureVoxels::Spread(bool whiteIsBrighter, const MeanAlong& meanAlong) const {
+std::vector<SureVoxels::Miss> SureVoxels::SortedMisses(Tissue k, float sense, const MeanAlong& meanAlong) const {
   Scratch scratch(*m_Scan.layout);
-  std::vector<std::pair<float, float>> misses;
-  double remaining = 0;
-  for (const Tissue k : {kGrey, kWhite}) {
-    const Row* row = nullptr;
-    float* mean = nullptr;
-    const float sense = (k == kGrey) == whiteIsBrighter ? 1 : -1;
-    for (const Voxel& voxel : m_Voxels[k]) {
-      if (static_cast<std::size_t>(voxel.row - m_Scan.layout->rows.data()) % kSpreadRows != 0) {
-        continue;
-      }
-      if (voxel.row != row) {
-        row = voxel.row;
-        scratch.Reset();
-        mean = scratch.Line();
-        meanAlong(mean, k, *row, scratch);
-      }
-      if (const float miss = sense * (m_Scan.channels[0].At(*row)[voxel.x] - mean[voxel.x]); miss >= 0) {
-        misses.emplace_back(miss, voxel.weight);
-        remaining += misses.back().second / 2;
-      }
+  std::vector<Miss> misses;
+  const Row* row = nullptr;
+  float* mean = nullptr;
+  for (const Voxel& voxel : m_Voxels[k]) {
+    if (static_cast<std::size_t>(voxel.row - m_Scan.layout->rows.data()) % kSpreadRows != 0) {
+      continue;
+    }
+    if (voxel.row != row) {
+      row = voxel.row;
+      scratch.Reset();
+      mean = scratch.Line();
+      meanAlong(mean, k, *row, scratch);
+    }
+    if (const float miss = sense * (m_Scan.channels[0].At(*row)[voxel.x] - mean[voxel.x]); miss >= 0) {
+      misses.emplace_back(miss, voxel.weight);
     }
   }
   std::sort(misses.begin(), misses.end());
+  return misses;
+}
+
+double SureVoxels::Spread(bool whiteIsBrighter, const MeanAlong& meanAlong) const {
+  std::array<std::vector<Miss>, 2> ofTissues;
+  m_Scan.execution.ForEach(ofTissues.size(), [&](std::size_t i) {
+    const Tissue k = i == 0 ? kGrey : kWhite;
+    ofTissues[i] = SortedMisses(k, (k == kGrey) == whiteIsBrighter ? 1 : -1, meanAlong);
+  });
+  std::vector<Miss> misses;
+  std::merge(ofTissues[0].begin(), ofTissues[0].end(), ofTissues[1].begin(), ofTissues[1].end(),
+             std::back_inserter(misses));
+  double remaining = 0;
+  for (const auto& [miss, weight] : misses) {
+    remaining += weight / 2;
+  }
   for (const auto& [miss, weight] : misses) {
     remaining -= weight;
     if (remaining <= 0) {

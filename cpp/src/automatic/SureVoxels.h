@@ -3,6 +3,7 @@
 
 #include <array>
 #include <functional>
+#include <utility>
 #include <vector>
 
 #include "automatic/Guide.h"
@@ -33,7 +34,12 @@ class SureVoxels {
     float weight;
   };
 
+  /** A voxel's distance from its tissue's mean, and its weight. */
+  using Miss = std::pair<float, float>;
+
   [[nodiscard]] std::vector<float> ValuesOf(Tissue k) const;
+  /** Of the voxels on one side of the mean: the bright one for a `sense` of 1, the dark one for -1. */
+  [[nodiscard]] std::vector<Miss> SortedMisses(Tissue k, float sense, const MeanAlong& meanAlong) const;
 
   const Scan& m_Scan;
   std::array<std::vector<Voxel>, kTissues> m_Voxels;

@@ -74,9 +74,11 @@ void Scan::Normalise(std::size_t channel) {
   const auto valueAt = [&](const Row& row, std::size_t x) {
     return ignoreZeros && field.At(row)[x] == 0 ? NAN : field.At(row)[x];
   };
-  std::vector<float> sample = SortedSample(*this, SampleStep(voxelCount), valueAt);
+  std::vector<float> sample = SampleValues(*this, SampleStep(voxelCount), valueAt);
+  std::sort(sample.begin(), sample.end());
   if (sample.size() < 1000 || sample.front() == sample.back()) {
-    sample = SortedSample(*this, 1, valueAt);
+    sample = SampleValues(*this, 1, valueAt);
+    std::sort(sample.begin(), sample.end());
   }
   Require(!sample.empty() && sample.front() < sample.back(), name,
           " is constant inside the mask; give an MR image, not a mask or an empty volume");
