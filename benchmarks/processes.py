@@ -31,6 +31,8 @@ class Cost(NamedTuple):
 
 def _last_line(arguments: list[str | Path], threads: int) -> str:
     environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads))
+    # The peers were compiled when they were installed, and a checkout's modules would be compiled in every run.
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     done = subprocess.run([sys.executable, *arguments], env=environment, stdout=subprocess.PIPE, text=True, check=True)
     return done.stdout.splitlines()[-1]
 

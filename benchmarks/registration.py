@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import nibabel as nib
 import numpy as np
@@ -16,6 +17,7 @@ from scipy.spatial.transform import Rotation
 import tissueseg
 from benchmarks.anatomy_measures import array
 from benchmarks.cases import DATA, MICCAI12
+from benchmarks.processes import Cost, cost_of_call, medians
 from benchmarks.structures import SEVEN
 from benchmarks.tables import Tables, decimals, markdown
 from tissueseg._images.kinds import load
@@ -107,15 +109,15 @@ def _rigid_time() -> str:
     rows = []
     for name, stems in PAIRS.items():
         paths = [DATA / name / f"{stem}.nii.gz" for stem in ("T1w", stems[-1])]
-        added = _seconds(paths) - _seconds(paths, register=False)
-        rows.append([name, f"{added / _seconds(paths[0]):.1f}"])
+        registered, by_headers, alone = medians(
+            partial(_cost, paths), partial(_cost, paths, register=False), partial(_cost, paths[0])
+        )
+        rows.append([name, f"{(registered.seconds - by_headers.seconds) / alone.seconds:.1f}"])
     return markdown(["Case", "The registration's time over that of a T1 alone"], rows)
 
 
-def _seconds(images: object, **keywords: object) -> float:
-    start = time.perf_counter()
-    tissueseg.segment(images, threads=_THREADS, **keywords)
-    return time.perf_counter() - start
+def _cost(images: object, **keywords: object) -> Cost:
+    return cost_of_call(lambda: tissueseg.segment(images, threads=_THREADS, **keywords))
 
 
 def _by_ants(name: str) -> tuple[np.ndarray, float]:
