@@ -17,15 +17,16 @@ from scipy.spatial.transform import Rotation
 import tissueseg
 from benchmarks.anatomy_measures import array
 from benchmarks.cases import DATA, MICCAI12
-from benchmarks.processes import Cost, cost_of_call, medians
+from benchmarks.processes import cost_of_call, medians
 from benchmarks.structures import SEVEN
 from benchmarks.tables import Tables, decimals, markdown
 from tissueseg._images.kinds import load
-from tissueseg._images.volume import FLIP_LPS
-from tissueseg._steps.anatomy import find_anatomy
+from tissueseg._images.volume import FLIP_LPS, Volume
+from tissueseg._steps.anatomy import Anatomy, find_anatomy
 from tissueseg._steps.before.atlas import load_map
 from tissueseg._steps.before.brain import by_network
 from tissueseg._steps.before.grids import world_image
+from tissueseg._steps.spaces.channels import moved_onto
 from tissueseg._steps.spaces.rigid import RigidRegistration
 
 TEMPLATE = "MNI152NLin2009aSym"
@@ -47,12 +48,21 @@ def random_motion(random: np.random.Generator, centre: np.ndarray) -> np.ndarray
     return nib.affines.from_matvec(matrix, centre - matrix @ centre + direction * random.uniform(0, 30))
 
 
+def _as_floats(name: str, stem: str) -> Volume:
+    volume = load(DATA / name / f"{stem}.nii.gz", stem)
+    return replace(volume, data=volume.data.astype(np.float32))
+
+
+def _first_channel(name: str) -> tuple[Volume, np.ndarray, Anatomy]:
+    """The T1, its brain and its anatomy."""
+    first = _as_floats(name, "T1w")
+    anatomy = find_anatomy(first, None, _THREADS)
+    return first, by_network(anatomy)[0].data, anatomy
+
+
 def motion_errors(name: str, stems: Sequence[str], motions: int) -> list[float]:
     """For each seeded motion, the mean distance over the brain from the unmoved pair's result, or NaN."""
-    first = load(DATA / name / "T1w.nii.gz", "the T1")
-    first = replace(first, data=first.data.astype(np.float32))
-    anatomy = find_anatomy(first, None, _THREADS)
-    brain = by_network(anatomy)[0].data
+    first, brain, anatomy = _first_channel(name)
     registration, random = RigidRegistration(first, brain, anatomy, _THREADS), np.random.default_rng(0)
     points = first.space.points(np.argwhere(brain)[::2000, ::-1])
 
@@ -105,19 +115,22 @@ def _rigid() -> str:
     return markdown(["Case", "Runs", "Within 0.3 mm", "Refused", "Largest error, mm"], rows)
 
 
+def _shares_of_a_segmentation(name: str, stem: str) -> list[float]:
+    """The time to find a channel's motion, and to resample it, over that of segmenting the T1 alone."""
+    first, brain, anatomy = _first_channel(name)
+    channel = _as_floats(name, stem)
+    alone, *steps = medians(
+        partial(cost_of_call, lambda: tissueseg.segment(DATA / name / "T1w.nii.gz", threads=_THREADS)),
+        partial(cost_of_call, lambda: RigidRegistration(first, brain, anatomy, _THREADS).motion_of(channel)),
+        partial(cost_of_call, lambda: moved_onto(channel, first, brain, sitk.Euler3DTransform(), _THREADS)),
+    )
+    return [step.seconds / alone.seconds for step in steps]
+
+
 def _rigid_time() -> str:
-    rows = []
-    for name, stems in PAIRS.items():
-        paths = [DATA / name / f"{stem}.nii.gz" for stem in ("T1w", stems[-1])]
-        registered, by_headers, alone = medians(
-            partial(_cost, paths), partial(_cost, paths, register=False), partial(_cost, paths[0])
-        )
-        rows.append([name, f"{(registered.seconds - by_headers.seconds) / alone.seconds:.1f}"])
-    return markdown(["Case", "The registration's time over that of a T1 alone"], rows)
-
-
-def _cost(images: object, **keywords: object) -> Cost:
-    return cost_of_call(lambda: tissueseg.segment(images, threads=_THREADS, **keywords))
+    shares = {name: _shares_of_a_segmentation(name, stems[-1]) for name, stems in PAIRS.items()}
+    rows = [[name, *(f"{share:.1f}" for share in each)] for name, each in shares.items()]
+    return markdown(["Case", "Finding the motion", "Resampling"], rows)
 
 
 def _by_ants(name: str) -> tuple[np.ndarray, float]:

@@ -65,7 +65,7 @@ def _peers() -> dict[str, str]:
 
 
 def _bare_loop(threads: int) -> Cost:
-    """Two tasks that share nothing and stay in cache. What they gain from a second thread is all that there is."""
+    """Two tasks that share nothing and stay in cache. Only the machine limits what a second thread gives."""
 
     def task(values: np.ndarray) -> None:
         results = np.empty_like(values)

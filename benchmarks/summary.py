@@ -41,10 +41,10 @@ def _plot(dice: dict[str, dict[str, str]], path: Path) -> None:
         colour = _PEER_COLOUR if method in peers else _OUR_COLOUR if method.startswith("auto") else _OTHER_COLOUR
         axes.scatter(*point, color=colour)
         if colour != _OTHER_COLOUR:
-            axes.annotate(method, point, xytext=(0, 6), textcoords="offset points", ha="center", fontsize=8)
+            axes.annotate(method, point, xytext=(6, -4), textcoords="offset points", fontsize=8)
     axes.scatter([], [], color=_OTHER_COLOUR, label="Our other methods")
-    axes.legend(loc="lower right", frameon=False)
-    axes.margins(0.1)
+    axes.legend(loc="lower right")
+    axes.margins(0.14, 0.1)
     figure.savefig(path, dpi=110, metadata={"Software": None})
 
 
