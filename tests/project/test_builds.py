@@ -90,6 +90,7 @@ def test_the_wheel_from_the_sdist_runs_alone(phantom, tmp_path):
 SANITIZED_NETWORK_TESTS = (
     "test_network.py::test_it_is_bit_identical_for_any_thread_count",
     "test_guided_auto.py::test_an_infants_tissues_are_named_by_anatomy[t1-levels0]",
+    "test_extraction.py::test_awkward_heads_give_the_brain[cropped]",
 )
 
 

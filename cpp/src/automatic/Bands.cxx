@@ -50,11 +50,15 @@ std::array<std::array<Steps, 2>, 3> StepsAlongAxes(const Scan& scan, const Guide
     const Extent here{row.position[0] + x, row.position[1], row.position[2]};
     for (std::uint8_t axis = 0; axis < 3; ++axis) {
       const std::size_t next = Faces(row).after[axis] + x;
+      // Beyond the mask, the next voxel may lie beyond the image too, where it has no cell.
+      if (scan.inside->Data()[next] <= 0) {
+        continue;
+      }
       Extent there = here;
       ++there[axis];
       const float own = channel.At(row)[x];
       const bool isAlike = std::abs(tissue.values[guide.CellAt(there)] - tissue.values[cell]) < kAlike;
-      if (scan.inside->Data()[next] > 0 && isAlike && std::min(own, channel.Data()[next]) > 0) {
+      if (isAlike && std::min(own, channel.Data()[next]) > 0) {
         // Left and right have the same anatomy, so they would agree without any bands.
         const std::size_t across = axis == 1 ? 2 : 1;
         const std::uint8_t half = 2 * here[across] < layout.extent[across] ? 0 : 1;
