@@ -30,7 +30,7 @@ def _leaders(dice: dict[str, dict[str, str]]) -> str:
 
 
 def _plot(dice: dict[str, dict[str, str]], path: Path) -> None:
-    figure = Figure(figsize=(7, 4), layout="constrained")
+    figure = Figure(figsize=(7, 5.5), layout="constrained")
     axes = figure.add_subplot(xscale="log", xlabel="Time, as a share of Atropos's", ylabel="Mean Dice on real scans")
     peers = rows_in_docs("peer-speed")
     for method, row in (rows_in_docs("speed") | peers).items():

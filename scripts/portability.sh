@@ -59,10 +59,10 @@ for processor in cortex-a72 max,sve256=on; do
 done
 [[ ${1:-} != --kernels ]] || exit 0
 
-# Debian's ITK links only with libstdc++. The archive that CMake fetches is built with the same library as we are.
-say "building the package and its ITK with Clang and libc++"
+# Debian's ITK and Highway need libstdc++. The archives that CMake fetches are built with the same library as we are.
+say "building the package, ITK and Highway with Clang and libc++"
 # shellcheck disable=SC2086
-cmake -S . -B "$work/package" -G Ninja -DTISSUESEG_PYTHON=ON -DTISSUESEG_OWN_ITK=ON -DCMAKE_UNITY_BUILD=ON \
+cmake -S . -B "$work/package" -G Ninja -DTISSUESEG_PYTHON=ON -DTISSUESEG_OWN_LIBRARIES=ON -DCMAKE_UNITY_BUILD=ON \
   -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_C_COMPILER=clang -DCMAKE_CXX_FLAGS=-stdlib=libc++ \
   -Dpybind11_DIR="$(python -m pybind11 --cmakedir)" -DPython_EXECUTABLE="$(command -v python)" ${CMAKE_ARGS:-}
 cmake --build "$work/package"

@@ -3,6 +3,7 @@
 import importlib.util
 import sys
 
+import numpy as np  # noqa: F401  (before the module, as in tissueseg._methods.native)
 import pytest
 
 if __name__ == "__main__":

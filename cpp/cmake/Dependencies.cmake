@@ -13,7 +13,11 @@ endif()
 if(TISSUESEG_HWY_URL STREQUAL hwy_release)
   set(TISSUESEG_HWY_SHA256 7e0be78b8318e8bdbf6fa545d2ecb4c90f947df03f7aadc42c1967f019e63343)
 endif()
-option(TISSUESEG_OWN_ITK "Build ITK even if one is installed, as for another C++ library than the system's" OFF)
+# A system's Highway would bring a second C++ library into the module, and other modules' exceptions could then crash.
+option(TISSUESEG_OWN_LIBRARIES "Build ITK and Highway even if they are installed, as for another C++ library" OFF)
+if(TISSUESEG_OWN_LIBRARIES)
+  set(only_fetched NO_DEFAULT_PATH)
+endif()
 set(TISSUESEG_FETCHED "${PROJECT_BINARY_DIR}/fetched")
 
 function(tissueseg_fetch name url checksum)
@@ -52,19 +56,16 @@ function(tissueseg_fetch name url checksum)
   endif()
 endfunction()
 
-find_package(hwy CONFIG QUIET HINTS "${TISSUESEG_FETCHED}")
+find_package(hwy CONFIG QUIET HINTS "${TISSUESEG_FETCHED}" ${only_fetched})
 if(NOT hwy_FOUND)
   # Of Highway's contrib folder we use only the math header. Its sorting library takes ten minutes to compile.
   tissueseg_fetch(Highway "${TISSUESEG_HWY_URL}" "${TISSUESEG_HWY_SHA256}" -DHWY_ENABLE_TESTS=OFF
                   -DHWY_ENABLE_EXAMPLES=OFF -DHWY_ENABLE_CONTRIB=OFF)
   file(GLOB math_headers "${TISSUESEG_FETCHED}/Highway/source/*/hwy/contrib/math/*.h")
   file(COPY ${math_headers} DESTINATION "${TISSUESEG_FETCHED}/include/hwy/contrib/math")
-  find_package(hwy CONFIG REQUIRED HINTS "${TISSUESEG_FETCHED}")
+  find_package(hwy CONFIG REQUIRED HINTS "${TISSUESEG_FETCHED}" ${only_fetched})
 endif()
 
-if(TISSUESEG_OWN_ITK)
-  set(only_fetched NO_DEFAULT_PATH)
-endif()
 find_package(ITK QUIET COMPONENTS ITKCommon HINTS "${TISSUESEG_FETCHED}" ${only_fetched})
 if(NOT ITK_FOUND)
   tissueseg_fetch(ITK "${TISSUESEG_ITK_URL}" "${TISSUESEG_ITK_SHA256}" -DITK_BUILD_DEFAULT_MODULES=OFF
