@@ -70,6 +70,12 @@ def test_a_head_in_standard_space(brainweb, command, tmp_path):
     assert "the template&#39;s brain and white matter" in (tmp_path / "T1w_report.html").read_text()
 
 
+def test_a_coarse_template_conserves_the_volumes_too(brainweb, template):
+    result = tissueseg.segment(brainweb.image(brainweb.brain), standard_space=True, template=template)
+    for tissue, volume in result.volumes.items():
+        assert voxels(result.modulated[tissue]).sum(dtype=float) * 8 / 1000 == pytest.approx(volume, rel=0.005)
+
+
 def test_the_warp_does_not_depend_on_the_threads(brainweb, template):
     image = brainweb.image(brainweb.brain)
     one, many = (tissueseg.segment(image, standard_space=True, template=template, threads=n) for n in (1, 3))

@@ -60,6 +60,15 @@ Triple Slope(const Triple& from, const Triple& to, float perStep) {
   return {(to[0] - from[0]) * perStep, (to[1] - from[1]) * perStep, (to[2] - from[2]) * perStep};
 }
 
+/**
+ * The slope to fourth order, from the central ones over one step and over two. The first alone blurs the Jacobian, and
+ * that hands the volume of a thin tissue, such as a sulcus's CSF, to its neighbours.
+ */
+Triple Extrapolated(const Triple& overOne, const Triple& overTwo) {
+  const auto part = [&](std::size_t axis) { return overOne[axis] + (overOne[axis] - overTwo[axis]) * (1.0F / 3); };
+  return {part(0), part(1), part(2)};
+}
+
 /** Calls visit(voxel, offset) on all threads. */
 template <typename TVisitor>
 void ForEachIndex(const Index& size, Execution& execution, const TVisitor& visit) {
@@ -96,12 +105,20 @@ void ApplyWarp(const Warp& warp, const std::vector<Block<const float>>& volumes,
   }
   const Index strides{1, size[0], size[0] * size[1]};
   ForEachIndex(size, execution, [&](const Index& voxel, std::size_t offset) {
-    const auto along = [&](std::size_t axis) {
+    std::array<Triple, 3> plain{};
+    std::array<Triple, 3> sharp{};
+    for (std::size_t axis = 0; axis < 3; ++axis) {
       const std::size_t back = voxel[axis] > 0 ? strides[axis] : 0;
       const std::size_t forth = voxel[axis] + 1 < size[axis] ? strides[axis] : 0;
-      return Slope(places[offset - back], places[offset + forth], back == forth ? 0.5F : 1);
-    };
-    determinants.values[offset] = TripleProduct(along(0), along(1), along(2));
+      plain[axis] = Slope(places[offset - back], places[offset + forth], back == forth ? 0.5F : 1);
+      sharp[axis] = plain[axis];
+      if (voxel[axis] > 1 && voxel[axis] + 2 < size[axis]) {
+        sharp[axis] = Extrapolated(plain[axis], Slope(places[offset - 2 * back], places[offset + 2 * forth], 0.25F));
+      }
+    }
+    // Sharp slopes can overshoot beside a tight place, which must not look like a fold.
+    determinants.values[offset] =
+        std::max(TripleProduct(sharp[0], sharp[1], sharp[2]), TripleProduct(plain[0], plain[1], plain[2]) / 2);
   });
 }
 

@@ -14,11 +14,13 @@ from tissueseg._methods.outcome import Deferred
 from tissueseg._pipeline.result import Alignment, Resampled, Result, Standard
 from tissueseg._pipeline.template import Template
 from tissueseg._steps.anatomy import Anatomy
-from tissueseg._steps.spaces.resample import box_around, part_of
+from tissueseg._steps.spaces.resample import box_around, mean_of_parts, part_of
 from tissueseg._steps.spaces.standard import match_of, picture_of, warp_to
 
 #: A scan's outer CSF can reach this far beyond a stripped template.
 _MARGIN_MM = 10
+#: Points that lie further apart miss the detail of the warp and of the cortex, and do not conserve volumes.
+_WIDEST_STEP_MM = 1.1
 
 
 def in_standard_space(result: Result, template: Template, anatomy: Anatomy | None, threads: int) -> Result:
@@ -38,18 +40,29 @@ def in_standard_space(result: Result, template: Template, anatomy: Anatomy | Non
         values[box] = part
         return values
 
-    def on_template(volumes: Sequence[Array]) -> list[Array]:
-        """With the Jacobian after them."""
-        parts, grid = [each[own_box] for each in volumes], part_of(space, box)
-        warped, determinants = warp.applied(parts, part_of(result.space, own_box), grid)
-        return [whole(each) for each in (*warped, determinants)]
+    def in_box(volumes: Sequence[Array], divisions: Sequence[int] = (1, 1, 1)) -> tuple[list[Array], Array]:
+        parts = [each[own_box] for each in volumes]
+        return warp.applied(parts, part_of(result.space, own_box), part_of(space, box, divisions))
 
-    *shares, jacobian = on_template(result.outcome.maps.shares)
+    warped, jacobian = in_box(result.outcome.maps.shares)
+    shares = [whole(each) for each in warped]
+    divisions = np.ceil(space.spacing / _WIDEST_STEP_MM).astype(int)
+
+    def modulated(k: int) -> Array:
+        if divisions.max() == 1:
+            return whole(shares[k][box] * jacobian)
+        (fine,), fine_jacobian = in_box([result.outcome.maps.shares[k]], divisions)
+        return whole(mean_of_parts(fine * fine_jacobian, divisions))
+
+    def first_channel() -> Array:
+        (channel,), _ = in_box([result.first_channel])
+        return whole(channel)
+
     standard = Standard(
         template.name,
         warp.inverse,
-        modulated=Deferred(len(shares), lambda k: shares[k] * jacobian),
-        pictures=Deferred(2, lambda k: template.labels if k else on_template([result.first_channel])[0]),
+        modulated=Deferred(len(shares), modulated),
+        pictures=Deferred(2, lambda k: template.labels if k else first_channel()),
     )
     match = match_of(warp, template.picture, picture)
     source = template.volume.source if result.parameters["template"] else template.name

@@ -29,6 +29,12 @@ def part_of(space: Space, box: Box, divisions: Sequence[float] = (1, 1, 1)) -> S
     return Space(tuple(shape), space.affine @ within)
 
 
+def mean_of_parts(fine: Array, divisions: Sequence[int]) -> Array:
+    """The values of the voxels that were divided along x, y and z."""
+    (depth, height, width), (x, y, z) = fine.shape, divisions
+    return fine.reshape(depth // z, z, height // y, y, width // x, x).mean(axis=1).mean(axis=2).mean(axis=3)
+
+
 def image_of(data: Array, space: Space, box: Box) -> sitk.Image:
     return world_image(data[box], part_of(space, box).affine)
 
@@ -65,10 +71,9 @@ def averaged_onto(image: sitk.Image, grid: Space, transform: sitk.Transform | No
     """The mean over each of the grid's voxels, from points that lie as close as the image's own voxels."""
     averages, box = np.zeros(grid.shape, np.float32), _reach(image, grid, transform)
     if averages[box].size:
-        x, y, z = divisions = np.ceil(grid.spacing / min(image.GetSpacing()) - 1e-3).clip(1).astype(int)
+        divisions = np.ceil(grid.spacing / min(image.GetSpacing()) - 1e-3).clip(1).astype(int)
         fine = sitk.GetArrayFromImage(resampled(image, part_of(grid, box, divisions), transform, threads))
-        depth, height, width = averages[box].shape
-        averages[box] = fine.reshape(depth, z, height, y, width, x).mean(axis=1).mean(axis=2).mean(axis=3)
+        averages[box] = mean_of_parts(fine, divisions)
     return averages
 
 
