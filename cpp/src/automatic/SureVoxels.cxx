@@ -72,7 +72,7 @@ std::vector<SureVoxels::Miss> SureVoxels::SortedMisses(Tissue k, float sense, co
     if (static_cast<std::size_t>(voxel.row - m_Scan.layout->rows.data()) % kSpreadRows != 0) {
       continue;
     }
-    if (voxel.row != row) {
+    if (row == nullptr || voxel.row != row) {
       row = voxel.row;
       scratch.Reset();
       mean = scratch.Line();

@@ -46,10 +46,10 @@ def in_standard_space(result: Result, template: Template, anatomy: Anatomy | Non
 
     warped, jacobian = in_box(result.outcome.maps.shares)
     shares = [whole(each) for each in warped]
-    divisions = np.ceil(space.spacing / _WIDEST_STEP_MM).astype(int)
+    divisions = np.ceil(space.spacing / _WIDEST_STEP_MM).astype(int).tolist()
 
     def modulated(k: int) -> Array:
-        if divisions.max() == 1:
+        if max(divisions) == 1:
             return whole(shares[k][box] * jacobian)
         (fine,), fine_jacobian = in_box([result.outcome.maps.shares[k]], divisions)
         return whole(mean_of_parts(fine * fine_jacobian, divisions))
