@@ -70,8 +70,9 @@ def test_a_head_in_standard_space(brainweb, command, tmp_path):
     assert "the template&#39;s brain and white matter" in (tmp_path / "T1w_report.html").read_text()
 
 
-def test_a_coarse_template_conserves_the_volumes_too(brainweb, template):
-    result = tissueseg.segment(brainweb.image(brainweb.brain), standard_space=True, template=template)
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_coarse_template_conserves_the_volumes_in_either_order_of_voxels(brainweb, template, step):
+    result = tissueseg.segment(brainweb.image(brainweb.brain).slicer[::step], standard_space=True, template=template)
     for tissue, volume in result.volumes.items():
         assert voxels(result.modulated[tissue]).sum(dtype=float) * 8 / 1000 == pytest.approx(volume, rel=0.005)
 

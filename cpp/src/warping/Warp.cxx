@@ -117,8 +117,10 @@ void ApplyWarp(const Warp& warp, const std::vector<Block<const float>>& volumes,
       }
     }
     // Sharp slopes can overshoot beside a tight place, which must not look like a fold.
-    determinants.values[offset] =
-        std::max(TripleProduct(sharp[0], sharp[1], sharp[2]), TripleProduct(plain[0], plain[1], plain[2]) / 2);
+    const float least = TripleProduct(plain[0], plain[1], plain[2]) / 2;
+    const float determinant = TripleProduct(sharp[0], sharp[1], sharp[2]);
+    // Both are negative between grids whose voxels run in mirrored orders.
+    determinants.values[offset] = least < 0 ? std::min(determinant, least) : std::max(determinant, least);
   });
 }
 
