@@ -75,6 +75,13 @@ def test_a_coarse_template_conserves_the_volumes_in_either_order_of_voxels(brain
     result = tissueseg.segment(brainweb.image(brainweb.brain).slicer[::step], standard_space=True, template=template)
     for tissue, volume in result.volumes.items():
         assert voxels(result.modulated[tissue]).sum(dtype=float) * 8 / 1000 == pytest.approx(volume, rel=0.005)
+    assert result.warnings == []
+
+
+def test_a_template_that_cuts_the_brain_gets_a_warning(brainweb, template):
+    cut = nib.load(template).slicer[:, :, 14:]
+    with pytest.warns(UserWarning, match="[2-5]% of the brain falls outside the template"):
+        tissueseg.segment(brainweb.image(brainweb.brain), standard_space=True, template=cut)
 
 
 def test_the_warp_does_not_depend_on_the_threads(brainweb, template):

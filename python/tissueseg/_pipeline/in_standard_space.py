@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,6 +21,8 @@ from tissueseg._steps.spaces.standard import match_of, picture_of, warp_to
 _MARGIN_MM = 10
 #: Points that lie further apart miss the detail of the warp and of the cortex, and do not conserve volumes.
 _WIDEST_STEP_MM = 1.1
+#: The share of the brain that may fall outside the template without a warning, as a long brainstem does.
+_MOST_LOST = 0.01
 
 
 def in_standard_space(result: Result, template: Template, anatomy: Anatomy | None, threads: int) -> Result:
@@ -71,9 +73,18 @@ def in_standard_space(result: Result, template: Template, anatomy: Anatomy | Non
     result = replace(
         result, standard=standard, resampled={**result.resampled, template.name: Resampled(kind, shares, alignment)}
     )
-    if match >= POOR_TEMPLATE_MATCH:
-        return result
-    return result.with_warnings(
-        f"the brain registered poorly to the template, with a match of {match:.2f}; look at it in the report "
-        "before you use the maps in standard space"
-    )
+    kept = float(np.sum(sum(warped) * jacobian, dtype=float)) * space.voxel_ml
+    return result.with_warnings(*_doubts(match, lost=1 - kept / sum(result.volumes.values())))
+
+
+def _doubts(match: float, lost: float) -> Iterator[str]:
+    if match < POOR_TEMPLATE_MATCH:
+        yield (
+            f"the brain registered poorly to the template, with a match of {match:.2f}; look at it in the report "
+            "before you use the maps in standard space"
+        )
+    if lost > _MOST_LOST:
+        yield (
+            f"{lost:.0%} of the brain falls outside the template, and is missing from the maps in standard space; "
+            "give a template that shows the whole brain, and a mask without the neck"
+        )
