@@ -103,7 +103,7 @@ double QuantileWithin(const Cube& image, const Cube& region, float threshold, do
       sample.push_back(image.values[cell]);
     }
   }
-  return QuantileOfUnsorted(std::move(sample), share);
+  return QuantileOfUnsorted(sample, share);
 }
 
 }  // namespace itk::tissueseg

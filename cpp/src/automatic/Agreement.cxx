@@ -106,9 +106,9 @@ void JudgeQuality(const Scan& scan, const Guide& guide, const PureTissues& tissu
   quality.noise = result.model.noise.values[0] / brighter;
   quality.contrast = std::abs(signal(kWhite) - signal(kGrey)) / brighter;
   if (!result.biasField.empty()) {
-    const std::vector<float> gains =
-        SampleValues(scan, SampleStep(scan.voxelCount),
-                     [&](const Row& row, std::size_t x) { return result.biasField[0].At(row)[x]; });
+    std::vector<float> gains = SampleValues(scan, SampleStep(scan.voxelCount), [&](const Row& row, std::size_t x) {
+      return result.biasField[0].At(row)[x];
+    });
     quality.shading = QuantileOfUnsorted(gains, 0.98) / QuantileOfUnsorted(gains, 0.02);
   }
   const double beyond = ShareBeyondBrain(guide);

@@ -44,22 +44,20 @@ double MeasureNoise(const Scan& scan, const Field& channel) {
     };
     return coarseness(a) < 0.99 * coarseness(b);
   });
-  const std::vector<float> residuals =
-      SampleValues(scan, SampleStep(scan.voxelCount), [&](const Row& row, std::size_t x) {
-        constexpr std::array<float, 3> kSecondDifference{1, -2, 1};
-        float sum = 0;
-        for (std::size_t i = 0; i < 9; ++i) {
-          std::array<std::size_t, 3> step{1, 1, 1};
-          step[axes[0]] = i % 3;
-          step[axes[1]] = i / 3;
-          const std::size_t slot = row.around[step[2]][step[1]] + x + step[0] - 1;
-          sum += scan.inside->Data()[slot] > 0
-                     ? kSecondDifference[i % 3] * kSecondDifference[i / 3] * channel.Data()[slot]
-                     : NAN;
-        }
-        return std::abs(sum) / 6;
-      });
-  return kSigmaPerMedian * QuantileOfUnsorted(residuals, 0.5);
+  std::vector<float> residuals = SampleValues(scan, SampleStep(scan.voxelCount), [&](const Row& row, std::size_t x) {
+    constexpr std::array<float, 3> kSecondDifference{1, -2, 1};
+    float sum = 0;
+    for (std::size_t i = 0; i < 9; ++i) {
+      std::array<std::size_t, 3> step{1, 1, 1};
+      step[axes[0]] = i % 3;
+      step[axes[1]] = i / 3;
+      const std::size_t slot = row.around[step[2]][step[1]] + x + step[0] - 1;
+      sum += scan.inside->Data()[slot] > 0 ? kSecondDifference[i % 3] * kSecondDifference[i / 3] * channel.Data()[slot]
+                                           : NAN;
+    }
+    return std::abs(sum) / 6;
+  });
+  return kSigmaPerMedian * Median(residuals);
 }
 
 void Denoise(const Scan& scan, Field& channel, double noise) {

@@ -67,9 +67,9 @@ Field Flatness(const Scan& scan) {
       simd.AddProduct(flatness.At(row), step, step, row.length);
     }
   });
-  const auto sample = SampleValues(scan, SampleStep(scan.voxelCount),
-                                   [&](const Row& row, std::size_t x) { return flatness.At(row)[x]; });
-  const double scale = std::max(kFlatGradient * QuantileOfUnsorted(sample, 0.5), 1e-4);
+  auto sample = SampleValues(scan, SampleStep(scan.voxelCount),
+                             [&](const Row& row, std::size_t x) { return flatness.At(row)[x]; });
+  const double scale = std::max(kFlatGradient * Median(sample), 1e-4);
   scan.Sweep([&](const Row& row, Scratch&) {
     float* line = flatness.At(row);
     simd.Affine(line, line, static_cast<float>(1 / scale), 1, row.length);

@@ -74,11 +74,14 @@ void Scan::Normalise(std::size_t channel) {
   const auto valueAt = [&](const Row& row, std::size_t x) {
     return ignoreZeros && field.At(row)[x] == 0 ? NAN : field.At(row)[x];
   };
-  std::vector<float> sample = SampleValues(*this, SampleStep(voxelCount), valueAt);
-  std::sort(sample.begin(), sample.end());
+  const auto sortedSample = [&](std::size_t step) {
+    std::vector<float> values = SampleValues(*this, step, valueAt);
+    std::sort(values.begin(), values.end());
+    return values;
+  };
+  std::vector<float> sample = sortedSample(SampleStep(voxelCount));
   if (sample.size() < 1000 || sample.front() == sample.back()) {
-    sample = SampleValues(*this, 1, valueAt);
-    std::sort(sample.begin(), sample.end());
+    sample = sortedSample(1);
   }
   Require(!sample.empty() && sample.front() < sample.back(), name,
           " is constant inside the mask; give an MR image, not a mask or an empty volume");

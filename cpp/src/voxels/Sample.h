@@ -62,13 +62,6 @@ std::vector<float> SampleValues(const Domain& domain, std::size_t step, const TV
 /** A normal distribution's standard deviation over its median absolute deviation. */
 constexpr double kSigmaPerMedian = 1.4826;
 
-/** It reorders the values. 0 without any. */
-inline double Median(std::vector<float>& values) {
-  const auto middle = values.begin() + static_cast<std::ptrdiff_t>(values.size() / 2);
-  std::nth_element(values.begin(), middle, values.end());
-  return values.empty() ? 0 : *middle;
-}
-
 inline std::ptrdiff_t RankAt(double share, std::size_t count) {
   return std::lround(share * static_cast<double>(count - 1));
 }
@@ -78,8 +71,8 @@ inline double Quantile(const std::vector<float>& sorted, double share) {
   return sorted.empty() ? 0 : *(sorted.begin() + RankAt(share, sorted.size()));
 }
 
-/** The same, without the time that sorting takes. */
-inline double QuantileOfUnsorted(std::vector<float> values, double share) {
+/** The same, without the time that sorting takes. It reorders the values. */
+inline double QuantileOfUnsorted(std::vector<float>& values, double share) {
   if (values.empty()) {
     return 0;
   }
@@ -87,6 +80,8 @@ inline double QuantileOfUnsorted(std::vector<float> values, double share) {
   std::nth_element(values.begin(), nth, values.end());
   return *nth;
 }
+
+inline double Median(std::vector<float>& values) { return QuantileOfUnsorted(values, 0.5); }
 
 }  // namespace itk::tissueseg
 
