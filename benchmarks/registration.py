@@ -20,14 +20,15 @@ from benchmarks.cases import DATA, MICCAI12
 from benchmarks.processes import cost_of_call, medians
 from benchmarks.structures import SEVEN
 from benchmarks.tables import Tables, decimals, markdown
+from tissueseg._images.itk_grids import world_image
 from tissueseg._images.kinds import load
+from tissueseg._images.transform import Transform
 from tissueseg._images.volume import FLIP_LPS, Volume
 from tissueseg._steps.anatomy import Anatomy, find_anatomy
-from tissueseg._steps.before.atlas import load_map
-from tissueseg._steps.before.brain import by_network
-from tissueseg._steps.before.grids import world_image
+from tissueseg._steps.atlas import load_map
+from tissueseg._steps.brain import by_network
 from tissueseg._steps.spaces.channels import moved_onto
-from tissueseg._steps.spaces.rigid import RigidRegistration
+from tissueseg._steps.spaces.rigid import RigidRegistration, is_trusted
 
 TEMPLATE = "MNI152NLin2009aSym"
 PAIRS = {
@@ -68,11 +69,11 @@ def motion_errors(name: str, stems: Sequence[str], motions: int) -> list[float]:
 
     def found(image: nib.Nifti1Image, motion: np.ndarray) -> np.ndarray:
         moved = nib.Nifti1Image(array(image).astype(np.float32), motion @ image.affine)
-        result = registration.motion_of(load(moved, "the channel"))
-        transform = result.transform or sitk.Transform()
+        result = registration.placement_of(load(moved, "the channel"))
+        transform = (result.transform or Transform()).inverse().for_simpleitk()
         there = np.array([transform.TransformPoint(point) for point in points.tolist()])
         back = nib.affines.apply_affine(FLIP_LPS @ np.linalg.inv(motion) @ FLIP_LPS, there)
-        return back if result.is_trusted else back * np.nan
+        return back if is_trusted(result) else back * np.nan
 
     errors = []
     for image in (nib.load(DATA / name / f"{stem}.nii.gz") for stem in stems):
@@ -121,8 +122,8 @@ def _shares_of_a_segmentation(name: str, stem: str) -> list[float]:
     channel = _as_floats(name, stem)
     alone, *steps = medians(
         partial(cost_of_call, lambda: tissueseg.segment(DATA / name / "T1w.nii.gz", threads=_THREADS)),
-        partial(cost_of_call, lambda: RigidRegistration(first, brain, anatomy, _THREADS).motion_of(channel)),
-        partial(cost_of_call, lambda: moved_onto(channel, first, brain, sitk.Euler3DTransform(), _THREADS)),
+        partial(cost_of_call, lambda: RigidRegistration(first, brain, anatomy, _THREADS).placement_of(channel)),
+        partial(cost_of_call, lambda: moved_onto(channel, first.space, brain, Transform(), _THREADS)),
     )
     return [step.seconds / alone.seconds for step in steps]
 

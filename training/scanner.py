@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from training.fields import along_each_axis, blotches, direction, enlarged, log_uniform, ramp
 
-#: The network's input is cut off here, in units of the brain's bright end. As in cpp/src/anatomy/Chances.cxx.
+#: The network's input is cut off here, in units of the brain's bright end. As in ClassProbabilities.cxx.
 CEILING = 2.0
 
 

@@ -4,7 +4,7 @@
 
 #include "Images.h"
 #include "Task.h"
-#include "anatomy/Pass.h"
+#include "anatomy/NetworkRun.h"
 #include "tissueseg/ImageGrid.h"
 
 namespace itk::tissueseg::python {
@@ -89,15 +89,15 @@ py::tuple RunNetworkOn(const Array<float>& image, unsigned int threads) {
       throw InputError("the network takes a 3D array whose sides are multiples of 8");
     }
   }
-  Cube cube(size);
-  std::copy_n(image.data(), image.size(), cube.values.begin());
+  DenseVolume volume(size);
+  std::copy_n(image.data(), image.size(), volume.values.begin());
   Array<float> probabilities(std::vector<std::size_t>{kNetworkClasses, size[2], size[1], size[0]});
-  Cube leftness;
+  DenseVolume leftness;
   Task::Run(threads, py::none(), [&, out = probabilities.mutable_data()](Execution& execution) {
-    leftness = RunNetwork(cube, BlankEnds::Classified, execution,
+    leftness = RunNetwork(volume, BlankEnds::Classified, execution,
                           [&](std::size_t y, std::size_t z, const float* const* lines) {
                             for (std::size_t k = 0; k < kNetworkClasses; ++k) {
-                              std::copy_n(lines[k], size[0], out + k * cube.Count() + cube.Offset({0, y, z}));
+                              std::copy_n(lines[k], size[0], out + k * volume.Count() + volume.Offset({0, y, z}));
                             }
                           });
   });

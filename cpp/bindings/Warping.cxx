@@ -1,5 +1,6 @@
 #include "Images.h"
 #include "Task.h"
+#include "warping/Demons.h"
 #include "warping/Warp.h"
 
 namespace itk::tissueseg::python {
@@ -48,11 +49,27 @@ Array<float> LeastDeterminantsOf(const Array<float>& field, unsigned int threads
   return least;
 }
 
+Array<float> DemonsOn(const Array<float>& fixed, const Array<float>& moving, const Array<float>& unknown,
+                      const Array<float>& start, unsigned int iterations, unsigned int threads) {
+  if (SizeOf(moving) != SizeOf(fixed) || SizeOf(unknown) != SizeOf(fixed)) {
+    throw InputError("the images differ in size");
+  }
+  const ImagePair images{{fixed.data(), SizeOf(fixed)}, moving.data(), unknown.data()};
+  const Block<const Triple> coarse = ShiftsOf(start);
+  Array<float> shifts(std::vector<py::ssize_t>{fixed.shape(0), fixed.shape(1), fixed.shape(2), 3});
+  Task::Run(threads, py::none(), [&, out = reinterpret_cast<Triple*>(shifts.mutable_data())](Execution& execution) {
+    RunDemons(images, coarse, iterations, out, execution);
+  });
+  return shifts;
+}
+
 }  // namespace
 
 void RegisterWarping(py::module_& module) {
   module.def("warp", &Warped, py::arg("volumes"), py::arg("field"), py::arg("to_scan"), py::arg("to_field"),
              py::arg("shape"), py::arg("threads"));
+  module.def("demons", &DemonsOn, py::arg("fixed"), py::arg("moving"), py::arg("unknown"), py::arg("start"),
+             py::arg("iterations"), py::arg("threads"));
   module.def("least_determinants", &LeastDeterminantsOf, py::arg("field"), py::arg("threads"));
 }
 

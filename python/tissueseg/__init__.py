@@ -28,6 +28,7 @@ from tissueseg._interface.filters.regions import (
 )
 
 if TYPE_CHECKING:
+    from tissueseg._interface.load import load
     from tissueseg._interface.preparation import correct_bias_n4, correct_bias_wavelet, extract_brain
     from tissueseg._interface.segment import segment
     from tissueseg._interface.segmentation import Segmentation
@@ -57,6 +58,7 @@ __all__ = [
     "correct_bias_n4",
     "correct_bias_wavelet",
     "extract_brain",
+    "load",
     "segment",
     "simulate",
 ]
@@ -68,6 +70,7 @@ _LAZY = {
     "correct_bias_n4": "_interface.preparation",
     "correct_bias_wavelet": "_interface.preparation",
     "extract_brain": "_interface.preparation",
+    "load": "_interface.load",
     "segment": "_interface.segment",
     "simulate": "_tools.simulate.scanner",
 }

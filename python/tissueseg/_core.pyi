@@ -127,6 +127,9 @@ def warp(
     shape: Sequence[int],
     threads: int,
 ) -> tuple[list[NDArray[np.float32]], NDArray[np.float32]]: ...
+def demons(
+    fixed: NDArray[Any], moving: NDArray[Any], unknown: NDArray[Any], start: NDArray[Any], iterations: int, threads: int
+) -> NDArray[np.float32]: ...
 def least_determinants(field: NDArray[Any], threads: int) -> NDArray[np.float32]: ...
 def weigh_pairs(
     expected: NDArray[Any], products: NDArray[Any], ambiguity: NDArray[Any]

@@ -201,7 +201,7 @@ def test_a_flirt_matrix_moves_the_priors(radiological, fast, phantom):
 
 
 def test_the_standard_priors_lie_on_fsls_grid(fast):
-    from tissueseg._steps.before.atlas import load_map
+    from tissueseg._steps.atlas import load_map
 
     grid = nib.affines.from_matvec(np.diag([-2.0, 2, 2]), [90, -126, -72])
     nib.save(nib.Nifti1Image(np.ones((91, 109, 91), np.uint8), grid), "standard.nii")

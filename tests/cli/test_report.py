@@ -11,7 +11,7 @@ import tissueseg
 from support import blobs, voxels
 from tissueseg._images.kinds import load
 from tissueseg._methods.catalogue import METHODS
-from tissueseg._output.report.slices import cuts
+from tissueseg._pictures.slices import cuts
 
 HOSTILE = '<img src=x onerror=alert(1)>&"{{7}}'
 

@@ -29,7 +29,9 @@ def test_results_are_replaced_only_on_request_and_wholly(phantom, command, tmp_p
     assert "--overwrite" in errors
     assert command(*arguments, "--classes", "2", "--overwrite")[0] == 0
     expected = ["dseg.json", "dseg.nii.gz", "dseg.tsv", "label-class1_probseg.nii.gz", "label-class2_probseg.nii.gz"]
-    assert sorted(contents(tmp_path)) == [f"T1w_{end}" for end in (*expected, "notes.txt", "volumes.tsv")]
+    assert sorted(contents(tmp_path)) == [
+        f"T1w_{end}" for end in (*expected, "notes.txt", "volumes.json", "volumes.tsv")
+    ]
 
 
 @pytest.mark.parametrize("link", [shutil.copy, os.link, os.symlink])
@@ -50,7 +52,7 @@ def test_earlier_outputs_that_serve_as_priors_are_inputs(phantom, tmp_path):
 
 
 def test_an_unwritable_folder_is_found_before_the_fit(phantom, command, tmp_path, monkeypatch):
-    monkeypatch.setattr(segment_module, "run", lambda *_: pytest.fail("the fit was started"))
+    monkeypatch.setattr(segment_module, "segment_and_derive", lambda *_: pytest.fail("the fit was started"))
     (tmp_path / "file").touch()
     status, _, errors = command("segment", phantom / "T1w.nii.gz", "-o", tmp_path / "file" / "out")
     assert status == 2
@@ -71,6 +73,7 @@ def test_a_kill_leaves_no_result_and_the_next_run_tidies_up(phantom, command, tm
     arguments = ("segment", phantom / "T1w.nii.gz", "-o", tmp_path)
     done = run_with("import os; os.fsync = lambda _: os.kill(os.getpid(), 9)", *arguments)
     assert done.returncode == -signal.SIGKILL
-    assert [name.endswith(".partial") for name in contents(tmp_path)] == [True]
+    assert sorted(name.rpartition(".")[2] for name in contents(tmp_path) if name[0] == ".") == ["lock", "partial"]
+    assert len(contents(tmp_path)) == 2
     assert command(*arguments)[0] == 0
     assert all(name.startswith("T1w_") for name in contents(tmp_path))

@@ -135,14 +135,14 @@ void RunLevelSet(Results& results) {
 
 std::vector<float> RunOnTexture() {
   CallingThread thread;
-  Cube image({24, 16, 8});
+  DenseVolume image({24, 16, 8});
   image.values = Noise(image.values.size(), 7);
   image = BoxMean(image, 1, thread);
   for (float& value : image.values) {
     value = std::max(5 * value - 1.9F, 0.0F);
   }
   std::vector<float> outputs(kNetworkClasses * image.Count());
-  const Cube leftness =
+  const DenseVolume leftness =
       RunNetwork(image, BlankEnds::Classified, thread, [&](std::size_t y, std::size_t z, ConstLines lines) {
         for (std::size_t k = 0; k < kNetworkClasses; ++k) {
           std::copy_n(lines[k], image.size[0], &outputs[k * image.Count() + image.Offset({0, y, z})]);

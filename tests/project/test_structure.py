@@ -47,8 +47,8 @@ def test_a_wrong_import_breaks_the_contract(module, addition, broken, tmp_path):
     [
         ("voxels/View.cxx", "kernels/Kernels.h", ""),
         ("voxels/View.cxx", "models/Mixture.h", "not from a layer below"),
-        ("models/Start.cxx", "anatomy/Pass.h", "not from a layer below"),
-        ("network/Cube.cxx", "tissueseg/ImageGrid.h", "needs ITK"),
+        ("models/Start.cxx", "anatomy/NetworkRun.h", "not from a layer below"),
+        ("network/DenseVolume.cxx", "tissueseg/ImageGrid.h", "needs ITK"),
         ("Stray.cxx", "vector", "lies in no layer"),
     ],
 )

@@ -17,7 +17,7 @@ from benchmarks import registration as measures
 from benchmarks.registration import TEMPLATE
 from datasets import group_table, make_dataset, participants
 from support import ROOT, voxels
-from tissueseg._steps.before.atlas import load_map
+from tissueseg._steps.atlas import load_map
 
 pytestmark = pytest.mark.slow
 

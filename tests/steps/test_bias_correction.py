@@ -6,7 +6,7 @@ import tissueseg
 from benchmarks.cases import IBSR20
 from benchmarks.experiments import with_slice_gains
 from support import blobs, voxels
-from tissueseg._steps.before.wavelet import _coarse_part
+from tissueseg._steps.shading.wavelet import _coarse_part
 
 
 @pytest.mark.parametrize("name", IBSR20)

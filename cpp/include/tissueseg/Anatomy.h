@@ -12,7 +12,7 @@
 
 namespace itk::tissueseg {
 
-class Pass;
+class NetworkRun;
 
 /** The network does not apply to an image. The message says why, as a clause such as "it is a single slice". */
 class NoAnatomy : public InputError {
@@ -87,11 +87,11 @@ class Anatomy {
   [[nodiscard]] std::vector<std::string> Warnings() const;
 
   /** Along the axes nearest to LPS. */
-  [[nodiscard]] const Pass& Findings() const { return *m_Pass; }
+  [[nodiscard]] const NetworkRun& Findings() const { return *m_Run; }
 
  private:
   Grid m_Grid;
-  std::shared_ptr<const Pass> m_Pass;
+  std::shared_ptr<const NetworkRun> m_Run;
 };
 
 /** The mask of a whole-head T1 image by a deformable surface, for where the network does not apply. */

@@ -102,7 +102,7 @@ struct Segmentation {
   Fields regions;
   /** BrainLabel labels. */
   Fields structures;
-  /** The structures of the voxel's CSF, grey and white matter, as the digits of a number in base 128, lowest first. */
+  /** Three fields: the structure that the voxel's CSF belongs to, its grey matter's, and its white matter's. */
   Fields tissueStructures;
   /** The probability of a lesion, where a FLAIR measured it. */
   Fields lesions;

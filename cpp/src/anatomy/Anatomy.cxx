@@ -19,13 +19,13 @@ constexpr double kDoubtfulIndecision = 0.15;
 }  // namespace
 
 Anatomy::Anatomy(const Grid& grid, const Source& image, const std::uint8_t* mask, Execution& execution)
-    : m_Grid(grid), m_Pass(std::make_shared<const Pass>(FindBrain(grid, Signal(grid, image, mask), execution))) {}
+    : m_Grid(grid), m_Run(std::make_shared<const NetworkRun>(FindBrain(grid, Signal(grid, image, mask), execution))) {}
 
-bool Anatomy::IsTurned() const { return !m_Pass->turn.IsNone(); }
+bool Anatomy::IsTurned() const { return !m_Run->turn.IsNone(); }
 
-bool Anatomy::IsPartial() const { return m_Pass->landmarks < kLeastLandmarks; }
+bool Anatomy::IsPartial() const { return m_Run->landmarks < kLeastLandmarks; }
 
-bool Anatomy::IsUnsure() const { return m_Pass->indecision > kDoubtfulIndecision; }
+bool Anatomy::IsUnsure() const { return m_Run->indecision > kDoubtfulIndecision; }
 
 std::vector<std::string> Anatomy::Warnings() const {
   std::vector<std::string> warnings;
@@ -45,8 +45,8 @@ std::vector<std::string> Anatomy::Warnings() const {
 bool Anatomy::FillMask(std::uint8_t* out, const Source& image, Execution& execution) const {
   const View view = NearestToLPS(m_Grid);
   const Signal signal(m_Grid, image, nullptr);
-  const Upsampling upsampling(view, m_Pass->lattice);
-  const Cube outside = m_Pass->Outsideness(execution);
+  const Upsampling upsampling(view, m_Run->lattice);
+  const DenseVolume outside = m_Run->Outsideness(execution);
   const auto width = static_cast<std::size_t>(view.size[0]);
   std::vector<std::size_t> inside(static_cast<std::size_t>(view.size[2]));
   std::vector<std::size_t> spilt(inside.size());
@@ -91,9 +91,9 @@ bool Anatomy::FillMask(std::uint8_t* out, const Source& image, Execution& execut
 
 void Anatomy::FillProbability(float* out, BrainStructure structure) const {
   CallingThread thread;
-  const Cube chances = m_Pass->chances.Sum(kClassesOfStructure.at(static_cast<std::size_t>(structure)), thread);
+  const DenseVolume chances = m_Run->chances.Sum(kClassesOfStructure.at(static_cast<std::size_t>(structure)), thread);
   const View view = NearestToLPS(m_Grid);
-  const Upsampling upsampling(view, m_Pass->lattice);
+  const Upsampling upsampling(view, m_Run->lattice);
   std::vector<float> values(static_cast<std::size_t>(view.size[0]));
   std::vector<float> scratch(chances.size[0]);
   for (std::ptrdiff_t z = 0; z < view.size[2]; ++z) {
@@ -108,14 +108,14 @@ void Anatomy::FillProbability(float* out, BrainStructure structure) const {
 }
 
 std::vector<Landmark> Anatomy::Landmarks() const {
-  const Lattice& lattice = m_Pass->lattice;
+  const Lattice& lattice = m_Run->lattice;
   const ClassList classes = kDeepNuclei + ClassList{kHippocampus, kAmygdala, kLateralVentricle, kCerebellarWM};
   std::vector<std::array<double, 4>> moments(2 * classes.size(), {0, 0, 0, 1e-9});
   for (std::size_t i = 0; i < classes.size(); ++i) {
-    for (std::size_t cell = 0; cell < m_Pass->brain.Count(); ++cell) {
-      if (const double chance = m_Pass->Chance(classes[i], cell); chance > 0.1) {
-        std::array<double, 4>& sums = moments[2 * i + (m_Pass->leftness.values[cell] > 0 ? 0 : 1)];
-        const Extent at = m_Pass->brain.Position(cell);
+    for (std::size_t cell = 0; cell < m_Run->brain.Count(); ++cell) {
+      if (const double chance = m_Run->Chance(classes[i], cell); chance > 0.1) {
+        std::array<double, 4>& sums = moments[2 * i + (m_Run->leftness.values[cell] > 0 ? 0 : 1)];
+        const Extent at = m_Run->brain.Position(cell);
         for (std::size_t axis = 0; axis < 3; ++axis) {
           sums[axis] += chance * static_cast<double>(at[axis]);
         }
@@ -140,11 +140,11 @@ std::vector<Landmark> Anatomy::Landmarks() const {
 }
 
 std::array<double, 3> Anatomy::TissueLevels(const Source& image, const std::uint8_t* mask, Execution& execution) const {
-  const Cube signal = Signal(m_Grid, image, mask).Resample(NearestToLPS(m_Grid), m_Pass->lattice, execution);
+  const DenseVolume signal = Signal(m_Grid, image, mask).Resample(NearestToLPS(m_Grid), m_Run->lattice, execution);
   std::array<double, 3> sums{};
   std::array<double, 3> masses{};
   for (std::size_t cell = 0; cell < signal.Count(); cell += 3) {
-    const auto chance = [&](NetworkClass k) -> double { return m_Pass->Chance(k, cell); };
+    const auto chance = [&](NetworkClass k) -> double { return m_Run->Chance(k, cell); };
     const std::array<double, 3> tissues{chance(kLateralVentricle) + 0.7 * chance(kOuterCSF), chance(kCortex),
                                         chance(kWhiteMatter)};
     for (std::size_t k = 0; k < tissues.size(); ++k) {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "anatomy/Pass.h"
+#include "anatomy/NetworkRun.h"
 #include "support/Require.h"
 #include "tissueseg/Anatomy.h"
 
@@ -34,10 +34,10 @@ constexpr std::array<std::array<const char*, 2>, 3> kSideNames{
     {{"right", "left"}, {"front", "back"}, {"bottom", "top"}}};
 
 /** What is seen in the part of the image that the network covered, with a rim of one voxel. */
-class Sight {
+class VisibleVoxels {
  public:
-  Sight(const View& view, const Lattice& lattice, const Signal& signal, const std::uint8_t* mask,
-        const std::uint8_t* labels, Execution& execution) {
+  VisibleVoxels(const View& view, const Lattice& lattice, const Signal& signal, const std::uint8_t* mask,
+                const std::uint8_t* labels, Execution& execution) {
     for (std::size_t axis = 0; axis < 3; ++axis) {
       const double end = lattice.origin[axis] + lattice.spacing * static_cast<double>(lattice.size[axis]);
       first[axis] = std::max<std::ptrdiff_t>(std::lround(lattice.origin[axis] / view.spacing[axis]) - 2, 0);
@@ -84,19 +84,19 @@ struct Exposure {
 
 class CutFinder {
  public:
-  CutFinder(const View& view, const Pass& pass, const Sight& sight)
-      : m_View(view), m_Pass(pass), m_Sight(sight), m_Upsampling(view, pass.lattice) {}
+  CutFinder(const View& view, const NetworkRun& run, const VisibleVoxels& visible)
+      : m_View(view), m_Run(run), m_Visible(visible), m_Upsampling(view, run.lattice) {}
 
   /** `sense` is -1 or 1. */
   [[nodiscard]] Exposure Facing(std::size_t axis, std::ptrdiff_t sense) const {
-    Exposure exposure{std::vector<double>(static_cast<std::size_t>(m_Sight.size[axis]))};
-    const std::ptrdiff_t step = sense * m_Sight.stride[axis];
-    const std::ptrdiff_t width = m_Sight.size[0] - 2;
+    Exposure exposure{std::vector<double>(static_cast<std::size_t>(m_Visible.size[axis]))};
+    const std::ptrdiff_t step = sense * m_Visible.stride[axis];
+    const std::ptrdiff_t width = m_Visible.size[0] - 2;
     // A string is searched many bytes at a time.
     std::string edges(static_cast<std::size_t>(width), 0);
-    for (std::ptrdiff_t z = 1; z + 1 < m_Sight.size[2]; ++z) {
-      for (std::ptrdiff_t y = 1; y + 1 < m_Sight.size[1]; ++y) {
-        const std::uint8_t* line = m_Sight.voxels.data() + 1 + y * m_Sight.stride[1] + z * m_Sight.stride[2];
+    for (std::ptrdiff_t z = 1; z + 1 < m_Visible.size[2]; ++z) {
+      for (std::ptrdiff_t y = 1; y + 1 < m_Visible.size[1]; ++y) {
+        const std::uint8_t* line = m_Visible.voxels.data() + 1 + y * m_Visible.stride[1] + z * m_Visible.stride[2];
         std::transform(line, line + width, line + step, edges.begin(), [](std::uint8_t own, std::uint8_t next) {
           return static_cast<char>((own != kUnseen) & (next == kUnseen));
         });
@@ -114,7 +114,7 @@ class CutFinder {
   void Add(Exposure& exposure, Place place, const std::uint8_t* voxel, std::size_t axis, std::ptrdiff_t sense) const {
     const auto slice = static_cast<std::size_t>(place[axis]);
     for (auto left = static_cast<int>(kTouching / m_View.spacing[axis]); left > 0 && *voxel == kOther; --left) {
-      voxel -= sense * m_Sight.stride[axis];
+      voxel -= sense * m_Visible.stride[axis];
       place[axis] -= sense;
     }
     if (*voxel < kGreyMatter) {
@@ -122,24 +122,24 @@ class CutFinder {
     }
     Extent cell{};
     for (std::size_t each = 0; each < 3; ++each) {
-      cell[each] = m_Upsampling.Nearest(each, static_cast<std::size_t>(m_Sight.first[each] + place[each] - 1));
+      cell[each] = m_Upsampling.Nearest(each, static_cast<std::size_t>(m_Visible.first[each] + place[each] - 1));
     }
-    const std::size_t own = m_Pass.brain.Offset(cell);
-    if (m_Pass.Chance(kBrainstem, own) > 0.3F) {
+    const std::size_t own = m_Run.brain.Offset(cell);
+    if (m_Run.Chance(kBrainstem, own) > 0.3F) {
       return;
     }
     const double area = m_View.spacing[0] * m_View.spacing[1] * m_View.spacing[2] / m_View.spacing[axis];
     exposure.tissue[slice] += area;
     // White matter also borders on holes in a mask, and on ventricles that a threshold has blanked.
     cell[axis] += static_cast<std::size_t>(3 * sense);
-    const bool endsHere = cell[axis] >= m_Pass.brain.size[axis] || m_Pass.brain.values[m_Pass.brain.Offset(cell)] == 0;
-    const bool isWhite = m_Pass.Chance(kWhiteMatter, own) + m_Pass.Chance(kCerebellarWM, own) > 0.25F;
+    const bool endsHere = cell[axis] >= m_Run.brain.size[axis] || m_Run.brain.values[m_Run.brain.Offset(cell)] == 0;
+    const bool isWhite = m_Run.Chance(kWhiteMatter, own) + m_Run.Chance(kCerebellarWM, own) > 0.25F;
     exposure.white += *voxel == kWhiteMatterSeen && isWhite && endsHere ? area : 0;
   }
 
   const View& m_View;
-  const Pass& m_Pass;
-  const Sight& m_Sight;
+  const NetworkRun& m_Run;
+  const VisibleVoxels& m_Visible;
   Upsampling m_Upsampling;
 };
 
@@ -190,8 +190,8 @@ double CapMillilitres(double area) { return area * area / (4 * kPi * kBrainRadiu
 std::vector<Cut> Anatomy::FindCuts(const Source& image, const std::uint8_t* mask, const std::uint8_t* labels,
                                    Execution& execution) const {
   const View view = NearestToLPS(m_Grid);
-  const Sight sight(view, m_Pass->lattice, Signal(m_Grid, image, nullptr), mask, labels, execution);
-  const CutFinder finder(view, *m_Pass, sight);
+  const VisibleVoxels visible(view, m_Run->lattice, Signal(m_Grid, image, nullptr), mask, labels, execution);
+  const CutFinder finder(view, *m_Run, visible);
   std::array<Exposure, 6> exposures;
   execution.ForEach(exposures.size(), [&](std::size_t i) { exposures[i] = finder.Facing(i / 2, i % 2 == 0 ? -1 : 1); });
   const std::array<double, 6> faces = CutFaces(exposures);
@@ -201,10 +201,8 @@ std::vector<Cut> Anatomy::FindCuts(const Source& image, const std::uint8_t* mask
 
   std::vector<Cut> cuts;
   for (std::size_t headAxis = 0; headAxis < 3; ++headAxis) {
-    const std::size_t axis = m_Pass->turn.axes[headAxis];
-    const auto nameOf = [&](bool high) {
-      return kSideNames[headAxis][high != m_Pass->turn.reversed[headAxis] ? 1 : 0];
-    };
+    const std::size_t axis = m_Run->turn.axes[headAxis];
+    const auto nameOf = [&](bool high) { return kSideNames[headAxis][high != m_Run->turn.reversed[headAxis] ? 1 : 0]; };
     std::array<std::vector<Section>, 2> sections{Sections(exposures[2 * axis], -1, view.spacing[axis]),
                                                  Sections(exposures[2 * axis + 1], 1, view.spacing[axis])};
     // Where the brain ends and then begins again, slices are blank.
@@ -214,7 +212,7 @@ std::vector<Cut> Anatomy::FindCuts(const Source& image, const std::uint8_t* mask
                                      [&end](const Section& begin) { return begin.slice > end.slice; });
       if (next != sections[0].end() && next->area > 0) {
         const double gap = static_cast<double>(next->slice - end.slice - 1) * view.spacing[axis];
-        cuts.push_back({nameOf(2 * end.slice > sight.size[axis]), gap * (end.area + next->area) / 2000, gap});
+        cuts.push_back({nameOf(2 * end.slice > visible.size[axis]), gap * (end.area + next->area) / 2000, gap});
         end.area = next->area = 0;
       }
     }

@@ -104,12 +104,12 @@ Lattice Lattice::Over(const View& view, const Box& box, double margin, double sp
   return lattice;
 }
 
-Box Lattice::BoxOf(const Cube& cube, float threshold) const {
+Box Lattice::BoxOf(const DenseVolume& volume, float threshold) const {
   Extent first = size;
   Extent end{};
   for (std::size_t z = 0; z < size[2]; ++z) {
     for (std::size_t y = 0; y < size[1]; ++y) {
-      const float* line = cube.Line(y, z);
+      const float* line = volume.Line(y, z);
       const auto isAbove = [threshold](float value) { return value > threshold; };
       const auto x = static_cast<std::size_t>(std::find_if(line, line + size[0], isAbove) - line);
       if (x < size[0]) {
@@ -128,14 +128,14 @@ Box Lattice::BoxOf(const Cube& cube, float threshold) const {
   return box;
 }
 
-Cube Lattice::Within(const Cube& cube, const Box& box) const {
+DenseVolume Lattice::Within(const DenseVolume& volume, const Box& box) const {
   Extent first{};
   Extent count{};
   for (std::size_t axis = 0; axis < 3; ++axis) {
     first[axis] = static_cast<std::size_t>(std::lround((box.begin[axis] - origin[axis]) / spacing));
     count[axis] = static_cast<std::size_t>(std::lround(box.Length(axis) / spacing));
   }
-  return PartOf(cube, first, count);
+  return PartOf(volume, first, count);
 }
 
 Signal::Signal(const Grid& grid, Source image, const std::uint8_t* mask)
@@ -189,7 +189,7 @@ void Signal::Read(std::ptrdiff_t start, std::ptrdiff_t stride, std::size_t count
   }
 }
 
-Cube Signal::Resample(const View& view, const Lattice& lattice, Execution& execution) const {
+DenseVolume Signal::Resample(const View& view, const Lattice& lattice, Execution& execution) const {
   const std::array<std::vector<Footprint>, 3> axes{Footprints(view, lattice, 0), Footprints(view, lattice, 1),
                                                    Footprints(view, lattice, 2)};
   const auto covered = CoveredCells(view, lattice, 0);
@@ -197,7 +197,7 @@ Cube Signal::Resample(const View& view, const Lattice& lattice, Execution& execu
   const std::ptrdiff_t firstVoxel = axes[0][firstCell].first;
   const std::size_t length =
       static_cast<std::size_t>(axes[0][endCell - 1].first - firstVoxel) + axes[0][endCell - 1].weights.size();
-  Cube cube(lattice.size);
+  DenseVolume volume(lattice.size);
   execution.ForEach(lattice.size[2], [&, zero = m_Zero, scale = m_Scale](std::size_t z) {
     const Kernels& simd = Simd();
     const std::vector<float> zeros(length + kMaximumLanes);
@@ -222,14 +222,14 @@ Cube Signal::Resample(const View& view, const Lattice& lattice, Execution& execu
         }
         ++slice;
       }
-      float* out = cube.Line(y, z);
+      float* out = volume.Line(y, z);
       for (std::size_t x = covered.first; x < covered.second; ++x) {
         const auto& [first, weights] = axes[0][x];
         out[x] = std::inner_product(weights.begin(), weights.end(), sum.begin() + (first - firstVoxel), 0.0F);
       }
     }
   });
-  return cube;
+  return volume;
 }
 
 Upsampling::Upsampling(const View& view, const Lattice& lattice) {
@@ -248,7 +248,8 @@ Upsampling::Upsampling(const View& view, const Lattice& lattice) {
   }
 }
 
-void Upsampling::Line(float* out, const Cube& cube, std::size_t y, std::size_t z, float beyond, float* scratch) const {
+void Upsampling::Line(float* out, const DenseVolume& volume, std::size_t y, std::size_t z, float beyond,
+                      float* scratch) const {
   if (!Reaches(y, z)) {
     std::fill_n(out, m_Axes[0].size(), beyond);
     return;
@@ -258,12 +259,12 @@ void Upsampling::Line(float* out, const Cube& cube, std::size_t y, std::size_t z
   const auto blend = [](float lower, float upper, const Between& between) {
     return lower + between.upperShare * (upper - lower);
   };
-  const std::array<const float*, 4> lines{cube.Line(row.lower, slice.lower), cube.Line(row.upper, slice.lower),
-                                          cube.Line(row.lower, slice.upper), cube.Line(row.upper, slice.upper)};
-  for (std::size_t x = 0; x < cube.size[0]; ++x) {
+  const std::array<const float*, 4> lines{volume.Line(row.lower, slice.lower), volume.Line(row.upper, slice.lower),
+                                          volume.Line(row.lower, slice.upper), volume.Line(row.upper, slice.upper)};
+  for (std::size_t x = 0; x < volume.size[0]; ++x) {
     scratch[x] = blend(blend(lines[0][x], lines[1][x], row), blend(lines[2][x], lines[3][x], row), slice);
   }
-  if (std::all_of(scratch, scratch + cube.size[0], [beyond](float value) { return value == beyond; })) {
+  if (std::all_of(scratch, scratch + volume.size[0], [beyond](float value) { return value == beyond; })) {
     std::fill_n(out, m_Axes[0].size(), beyond);
     return;
   }

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "network/Cube.h"
+#include "network/DenseVolume.h"
 #include "tissueseg/Problem.h"
 #include "voxels/View.h"
 
@@ -26,9 +26,9 @@ struct Lattice {
   static Lattice Over(const View& view, const Box& box, double margin, double spacing);
 
   /** Around the cells above `threshold`; empty if there are none. */
-  [[nodiscard]] Box BoxOf(const Cube& cube, float threshold) const;
-  /** The part of a cube in a box that BoxOf gave. */
-  [[nodiscard]] Cube Within(const Cube& cube, const Box& box) const;
+  [[nodiscard]] Box BoxOf(const DenseVolume& volume, float threshold) const;
+  /** The part of a volume in a box that BoxOf gave. */
+  [[nodiscard]] DenseVolume Within(const DenseVolume& volume, const Box& box) const;
   [[nodiscard]] double CellMillilitres() const { return spacing * spacing * spacing / 1000; }
 
   /** In mm from the View's corner to that of the first cell. */
@@ -47,7 +47,7 @@ class Signal {
   void Read(std::ptrdiff_t start, std::ptrdiff_t stride, std::size_t count, float* out) const;
 
   /** The mean of each cell. Between thick slices it interpolates. */
-  [[nodiscard]] Cube Resample(const View& view, const Lattice& lattice, Execution& execution) const;
+  [[nodiscard]] DenseVolume Resample(const View& view, const Lattice& lattice, Execution& execution) const;
 
  private:
   Source m_Image;
@@ -59,13 +59,13 @@ class Signal {
   float m_Scale{1};
 };
 
-/** Interpolates cubes on a Lattice at the voxels of the View. */
+/** Interpolates volumes on a Lattice at the voxels of the View. */
 class Upsampling {
  public:
   Upsampling(const View& view, const Lattice& lattice);
 
-  /** The voxels of a line along x, with `beyond` where the lattice does not reach. `scratch` holds a cube's line. */
-  void Line(float* out, const Cube& cube, std::size_t y, std::size_t z, float beyond, float* scratch) const;
+  /** The voxels of a line along x, with `beyond` where the lattice does not reach. `scratch` holds a volume's line. */
+  void Line(float* out, const DenseVolume& volume, std::size_t y, std::size_t z, float beyond, float* scratch) const;
   [[nodiscard]] bool Reaches(std::size_t y, std::size_t z) const {
     return m_Axes[1][y].reached && m_Axes[2][z].reached;
   }

@@ -22,24 +22,24 @@ bool DecidesMask(std::size_t k) { return k == kOutside || k == kDuraAndVessels; 
 
 }  // namespace
 
-void LookAgainAtNuclei(Pass& pass, const Cube& image, double brightEnd, Workers& workers) {
-  const Lattice& lattice = pass.lattice;
-  const Box nuclei = lattice.BoxOf(pass.chances.Sum(kDeepNuclei + ClassList{kHippocampus, kAmygdala}, workers), 0.7F);
+void LookAgainAtNuclei(NetworkRun& run, const DenseVolume& image, double brightEnd, Workers& workers) {
+  const Lattice& lattice = run.lattice;
+  const Box nuclei = lattice.BoxOf(run.chances.Sum(kDeepNuclei + ClassList{kHippocampus, kAmygdala}, workers), 0.7F);
   Extent first{};
   Extent size{};
   for (std::size_t headAxis = 0; headAxis < 3; ++headAxis) {
-    const std::size_t axis = pass.turn.axes[headAxis];
+    const std::size_t axis = run.turn.axes[headAxis];
     size[axis] = std::min(kNucleiBox[headAxis], lattice.size[axis]);
     const double middle = ((nuclei.begin[axis] + nuclei.end[axis]) / 2 - lattice.origin[axis]) / lattice.spacing;
     const double begin = std::round(middle - static_cast<double>(size[axis]) / 2);
     first[axis] =
         static_cast<std::size_t>(std::clamp(begin, 0.0, static_cast<double>(lattice.size[axis] - size[axis])));
   }
-  const Cube part = PartOf(image, first, size);
-  Turn mirror = pass.turn;
+  const DenseVolume part = PartOf(image, first, size);
+  Turn mirror = run.turn;
   mirror.reversed[0] = !mirror.reversed[0];
-  const Chances direct(part, brightEnd, pass.turn, workers, nullptr);
-  const Chances mirrored(part, brightEnd, mirror, workers, nullptr);
+  const ClassProbabilities direct(part, brightEnd, run.turn, workers, nullptr);
+  const ClassProbabilities mirrored(part, brightEnd, mirror, workers, nullptr);
 
   const Kernels& simd = Simd();
   const std::size_t width = size[0];
@@ -53,7 +53,7 @@ void LookAgainAtNuclei(Pass& pass, const Cube& image, double brightEnd, Workers&
       Line claimed{};
       for (std::size_t k = 0; k < kNetworkClasses; ++k) {
         if (!DecidesMask(k)) {
-          pass.chances.AddTo(before[k].data(), 1, k, cell, width);
+          run.chances.AddTo(before[k].data(), 1, k, cell, width);
           direct.AddTo(after[k].data(), 1, k, part.Offset({0, y, z}), width);
           mirrored.AddTo(after[k].data(), 1, k, part.Offset({0, y, z}), width);
           simd.AddScaled(room.data(), before[k].data(), 1, width);
@@ -71,7 +71,7 @@ void LookAgainAtNuclei(Pass& pass, const Cube& image, double brightEnd, Workers&
         if (!DecidesMask(k)) {
           simd.Multiply(before[k].data(), before[k].data(), kept.data(), width);
           simd.AddProduct(before[k].data(), after[k].data(), taken.data(), width);
-          pass.chances.Set(k, static_cast<std::ptrdiff_t>(cell), 1, before[k].data(), width);
+          run.chances.Set(k, static_cast<std::ptrdiff_t>(cell), 1, before[k].data(), width);
         }
       }
     }

@@ -1,7 +1,7 @@
 #ifndef tissueseg_Nuclei_h
 #define tissueseg_Nuclei_h
 
-#include "anatomy/Pass.h"
+#include "anatomy/NetworkRun.h"
 
 namespace itk::tissueseg {
 
@@ -9,7 +9,7 @@ namespace itk::tissueseg {
  * Decides the box around the nuclei as the mean of a look at the image and one at its mirror image, so that the network
  * favours neither side. Where the brain ends is left as it was.
  */
-void LookAgainAtNuclei(Pass& pass, const Cube& image, double brightEnd, Workers& workers);
+void LookAgainAtNuclei(NetworkRun& run, const DenseVolume& image, double brightEnd, Workers& workers);
 
 }  // namespace itk::tissueseg
 

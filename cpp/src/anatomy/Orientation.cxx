@@ -15,7 +15,7 @@ constexpr std::size_t kStep = 11;
 constexpr double kClearlyEmptier = 0.7;
 
 /** How much the image differs from its mirror image, about the best plane near its centre of mass. */
-double Asymmetry(const Cube& image, std::size_t axis) {
+double Asymmetry(const DenseVolume& image, std::size_t axis) {
   double mass = 1e-9;
   double moment = 0;
   for (std::size_t cell = 0; cell < image.Count(); cell += kStep) {
@@ -40,7 +40,7 @@ double Asymmetry(const Cube& image, std::size_t axis) {
 }
 
 /** The share of the box's lower front corner that is filled. */
-double FillOfFace(const Cube& upright) {
+double FillOfFace(const DenseVolume& upright) {
   double filled = 0;
   double count = 1e-9;
   for (std::size_t z = 0; z < upright.size[2] * 3 / 10; ++z) {
@@ -67,35 +67,35 @@ View Turn::Of(const Extent& size) const {
   return turned;
 }
 
-Cube Turn::Of(const Cube& cube) const {
-  const View view = Of(cube.size);
-  Cube turned({cube.size[axes[0]], cube.size[axes[1]], cube.size[axes[2]]});
+DenseVolume Turn::Of(const DenseVolume& volume) const {
+  const View view = Of(volume.size);
+  DenseVolume turned({volume.size[axes[0]], volume.size[axes[1]], volume.size[axes[2]]});
   float* out = turned.values.data();
   for (std::ptrdiff_t z = 0; z < view.size[2]; ++z) {
     for (std::ptrdiff_t y = 0; y < view.size[1]; ++y) {
       for (std::ptrdiff_t x = 0; x < view.size[0]; ++x) {
-        *out++ = cube.values[static_cast<std::size_t>(view.Line(y, z) + x * view.stride[0])];
+        *out++ = volume.values[static_cast<std::size_t>(view.Line(y, z) + x * view.stride[0])];
       }
     }
   }
   return turned;
 }
 
-Cube Turn::Undone(const Cube& turned, const Extent& size) const {
+DenseVolume Turn::Undone(const DenseVolume& turned, const Extent& size) const {
   const View view = Of(size);
-  Cube cube(size);
+  DenseVolume volume(size);
   const float* in = turned.values.data();
   for (std::ptrdiff_t z = 0; z < view.size[2]; ++z) {
     for (std::ptrdiff_t y = 0; y < view.size[1]; ++y) {
       for (std::ptrdiff_t x = 0; x < view.size[0]; ++x) {
-        cube.values[static_cast<std::size_t>(view.Line(y, z) + x * view.stride[0])] = *in++;
+        volume.values[static_cast<std::size_t>(view.Line(y, z) + x * view.stride[0])] = *in++;
       }
     }
   }
-  return cube;
+  return volume;
 }
 
-std::vector<Turn> LikelyTurns(const Cube& image, const std::array<double, 3>& lengths) {
+std::vector<Turn> LikelyTurns(const DenseVolume& image, const std::array<double, 3>& lengths) {
   const std::array<double, 3> asymmetries{Asymmetry(image, 0), Asymmetry(image, 1), Asymmetry(image, 2)};
   const auto across =
       static_cast<std::size_t>(std::min_element(asymmetries.begin(), asymmetries.end()) - asymmetries.begin());
@@ -115,7 +115,7 @@ std::vector<Turn> LikelyTurns(const Cube& image, const std::array<double, 3>& le
   return turns;
 }
 
-Turn TurnByOutline(const Cube& outline) {
+Turn TurnByOutline(const DenseVolume& outline) {
   std::array<double, 3> lengths{};
   std::transform(outline.size.begin(), outline.size.end(), lengths.begin(),
                  [](std::size_t cells) { return static_cast<double>(cells); });

@@ -4,7 +4,7 @@
 #include <array>
 #include <vector>
 
-#include "network/Cube.h"
+#include "network/DenseVolume.h"
 #include "voxels/View.h"
 
 namespace itk::tissueseg {
@@ -13,11 +13,11 @@ namespace itk::tissueseg {
 struct Turn {
   [[nodiscard]] bool IsNone() const { return axes == Extent{0, 1, 2} && !reversed[1] && !reversed[2]; }
 
-  /** A cube of this size, seen turned. */
+  /** A volume of this size, seen turned. */
   [[nodiscard]] View Of(const Extent& size) const;
-  [[nodiscard]] Cube Of(const Cube& cube) const;
-  /** The reverse of Of(), for a cube that had this size. */
-  [[nodiscard]] Cube Undone(const Cube& turned, const Extent& size) const;
+  [[nodiscard]] DenseVolume Of(const DenseVolume& volume) const;
+  /** The reverse of Of(), for a volume that had this size. */
+  [[nodiscard]] DenseVolume Undone(const DenseVolume& turned, const Extent& size) const;
 
   /** The old axes that become x, y and z. */
   Extent axes{0, 1, 2};
@@ -29,10 +29,10 @@ struct Turn {
  * The other ways up that a head could lie: it is most symmetric from side to side, and its brain, of the given
  * `lengths`, is longer from front to back than it is high.
  */
-std::vector<Turn> LikelyTurns(const Cube& image, const std::array<double, 3>& lengths);
+std::vector<Turn> LikelyTurns(const DenseVolume& image, const std::array<double, 3>& lengths);
 
 /** A guess from a stripped brain's outline, as 1 and 0: the corner that it leaves emptiest is where the face was. */
-Turn TurnByOutline(const Cube& outline);
+Turn TurnByOutline(const DenseVolume& outline);
 
 }  // namespace itk::tissueseg
 

@@ -1,6 +1,7 @@
 #include "anatomy/Parts.h"
 
 #include <algorithm>
+#include <map>
 
 namespace itk::tissueseg {
 
@@ -9,15 +10,15 @@ namespace {
 /** A slab can hold the two temporal lobes, or the two hemispheres, with nothing between them. */
 constexpr double kLeastPartShare = 0.1;
 
-/** The chosen cells of a cube as runs along x, joined into parts where they share a face. */
+/** The chosen cells of a volume as runs along x, joined into parts where they share a face. */
 class Parts {
  public:
   template <typename TChosen>
-  Parts(const Cube& cube, const TChosen& isChosen) {
-    const auto [width, height, depth] = cube.size;
+  Parts(const DenseVolume& volume, const TChosen& isChosen) {
+    const auto [width, height, depth] = volume.size;
     std::vector<std::size_t> firstRun{0};
     for (std::size_t line = 0; line < height * depth; ++line) {
-      const float* values = cube.values.data() + line * width;
+      const float* values = volume.values.data() + line * width;
       const std::size_t y = line % height;
       const std::size_t z = line / height;
       const bool onBorder = y == 0 || z == 0 || y + 1 == height || z + 1 == depth;
@@ -60,12 +61,29 @@ class Parts {
 
   /** Sets to 1 the cells of each part whose root is wanted. */
   template <typename TWanted>
-  void Mark(Cube& cube, const TWanted& isWanted) {
+  void Mark(DenseVolume& volume, const TWanted& isWanted) {
     for (std::size_t run = 0; run < m_Runs.size(); ++run) {
       if (isWanted(m_Runs[Root(run)])) {
-        std::fill_n(&cube.values[m_Runs[run].first], m_Runs[run].length, 1);
+        std::fill_n(&volume.values[m_Runs[run].first], m_Runs[run].length, 1);
       }
     }
+  }
+
+  /** The cells of each part. */
+  std::vector<std::vector<std::size_t>> Cells() {
+    std::map<std::size_t, std::vector<std::size_t>> byRoot;
+    for (std::size_t run = 0; run < m_Runs.size(); ++run) {
+      std::vector<std::size_t>& cells = byRoot[Root(run)];
+      for (std::size_t step = 0; step < m_Runs[run].length; ++step) {
+        cells.push_back(m_Runs[run].first + step);
+      }
+    }
+    std::vector<std::vector<std::size_t>> parts;
+    parts.reserve(byRoot.size());
+    for (auto& [root, cells] : byRoot) {
+      parts.push_back(std::move(cells));
+    }
+    return parts;
   }
 
  private:
@@ -98,10 +116,14 @@ class Parts {
 
 }  // namespace
 
-Cube MainParts(const Cube& cube, float threshold) {
-  Parts parts(cube, [threshold](float value) { return value > threshold; });
+std::vector<std::vector<std::size_t>> ConnectedParts(const DenseVolume& volume, float threshold) {
+  return Parts(volume, [threshold](float value) { return value > threshold; }).Cells();
+}
+
+DenseVolume MainParts(const DenseVolume& volume, float threshold) {
+  Parts parts(volume, [threshold](float value) { return value > threshold; });
   const double least = kLeastPartShare * static_cast<double>(parts.LargestSize());
-  Cube kept(cube.size);
+  DenseVolume kept(volume.size);
   parts.Mark(kept, [least](const Parts::Run& root) { return static_cast<double>(root.partSize) > least; });
   Parts gaps(kept, [](float value) { return value == 0; });
   gaps.Mark(kept, [](const Parts::Run& root) { return !root.partTouchesBorder; });

@@ -41,7 +41,7 @@ constexpr double kLeastStrippedShare = 0.85;
 /** The brain's bright end is this quantile. */
 constexpr double kBrightShare = 0.96;
 
-// Limits on a Pass's measures.
+// Limits on a NetworkRun's measures.
 constexpr double kMostIndecision = 0.3;
 /** With these landmarks no other way up need be tried. */
 constexpr double kPlainlyUpright = 0.55;
@@ -61,7 +61,7 @@ void RequireHeadSizedView(const View& view) {
 
 /** What a body would be if it were a stripped brain. */
 struct Stripped {
-  double volume;
+  double millilitres;
   double brightEnd;
   Turn turn;
 };
@@ -78,14 +78,15 @@ struct Body {
 Body FindBody(const View& view, const Signal& signal, Execution& execution) {
   const Box whole{{}, {view.Length(0), view.Length(1), view.Length(2)}};
   const Lattice lattice = Lattice::Over(view, whole, 0, kSurveySpacing);
-  const Cube survey = signal.Resample(view, lattice, execution);
+  const DenseVolume survey = signal.Resample(view, lattice, execution);
   const auto air = static_cast<float>(0.1 * QuantileWithin(survey, survey, 0, 0.98));
-  const Cube outline = MainParts(survey, air);
+  const DenseVolume outline = MainParts(survey, air);
   Body body{lattice.BoxOf(outline, 0), QuantileWithin(survey, survey, air, 0.88), std::nullopt};
-  const double volume = std::accumulate(outline.values.begin(), outline.values.end(), 0.0) * lattice.CellMillilitres();
-  if (volume > kSmallestBrain && volume < kLargestStripped) {
+  const double millilitres =
+      std::accumulate(outline.values.begin(), outline.values.end(), 0.0) * lattice.CellMillilitres();
+  if (millilitres > kSmallestBrain && millilitres < kLargestStripped) {
     const Turn turn = TurnByOutline(lattice.Within(outline, body.box));
-    body.stripped = {volume, QuantileWithin(survey, outline, 0, kBrightShare), turn};
+    body.stripped = {millilitres, QuantileWithin(survey, outline, 0, kBrightShare), turn};
   }
   return body;
 }
@@ -122,15 +123,15 @@ Lattice CoarseLattice(const View& view, const Signal& signal, const Body& body, 
 }
 
 /** A pass with the head as it is stated to lie or, if that shows too few landmarks, as it shows most. */
-Pass UprightPass(const Lattice& lattice, const Cube& image, double brightEnd, Execution& execution) {
-  Pass best(lattice, image, brightEnd, Turn(), execution);
+NetworkRun UprightRun(const Lattice& lattice, const DenseVolume& image, double brightEnd, Execution& execution) {
+  NetworkRun best(lattice, image, brightEnd, Turn(), execution);
   if (best.landmarks >= kPlainlyUpright || best.brainVolume < kSmallestBrain / 2) {
     return best;
   }
   const Box box = best.BrainBox();
   const double needed = std::max(kLeastLandmarks, 1.4 * best.landmarks);
   for (const Turn& turn : LikelyTurns(image, {box.Length(0), box.Length(1), box.Length(2)})) {
-    Pass turned(lattice, image, brightEnd, turn, execution);
+    NetworkRun turned(lattice, image, brightEnd, turn, execution);
     if (turned.landmarks > std::max(needed, best.landmarks)) {
       best = std::move(turned);
     }
@@ -141,11 +142,11 @@ Pass UprightPass(const Lattice& lattice, const Cube& image, double brightEnd, Ex
   return best;
 }
 
-void RequireHumanBrain(const Pass& pass, const Box& body) {
-  const bool hasTissues = pass.leastTissue > 0.08;
-  const bool hasSize = pass.brainVolume > kSmallestBrain && pass.brainVolume < kLargestBrain;
-  if (!hasTissues || !hasSize || pass.indecision > kMostIndecision ||
-      (pass.landmarks < kLeastLandmarks && !IsSlab(body))) {
+void RequireHumanBrain(const NetworkRun& run, const Box& body) {
+  const bool hasTissues = run.leastTissue > 0.08;
+  const bool hasSize = run.brainVolume > kSmallestBrain && run.brainVolume < kLargestBrain;
+  if (!hasTissues || !hasSize || run.indecision > kMostIndecision ||
+      (run.landmarks < kLeastLandmarks && !IsSlab(body))) {
     throw NoBrainSeen("it does not look like a human brain");
   }
 }
@@ -159,14 +160,14 @@ struct Located {
 
 Located Locate(const View& view, const Signal& signal, const Body& body, Execution& execution) {
   const Lattice lattice = CoarseLattice(view, signal, body, execution);
-  const Cube image = signal.Resample(view, lattice, execution);
-  const Pass pass = UprightPass(lattice, image, body.brightEnd, execution);
-  RequireBrainSize(pass.BrainBox());
+  const DenseVolume image = signal.Resample(view, lattice, execution);
+  const NetworkRun run = UprightRun(lattice, image, body.brightEnd, execution);
+  RequireBrainSize(run.BrainBox());
   // Finer cells would not find what is wholly missing here.
-  if (pass.landmarks < kLeastLandmarks / 2 && !IsSlab(body.box)) {
+  if (run.landmarks < kLeastLandmarks / 2 && !IsSlab(body.box)) {
     throw NoBrainSeen("it does not look like a human brain");
   }
-  return {pass.BrainBox(), body.box, pass.turn, QuantileWithin(image, pass.brain, 0, kBrightShare)};
+  return {run.BrainBox(), body.box, run.turn, QuantileWithin(image, run.brain, 0, kBrightShare)};
 }
 
 /** The brain with the margin in which the network sees the skull, as far as there is more than air. */
@@ -180,9 +181,9 @@ Box Surroundings(const Box& brain, const Box& body) {
 }
 
 /** Widens `box` on each side where the brain that `pass` found reaches its last cells, and the body goes on. */
-bool Widen(Box& box, const Pass& pass, const Box& body) {
-  const Box found = pass.BrainBox();
-  const Lattice& lattice = pass.lattice;
+bool Widen(Box& box, const NetworkRun& run, const Box& body) {
+  const Box found = run.BrainBox();
+  const Lattice& lattice = run.lattice;
   bool widened = false;
   for (std::size_t axis = 0; axis < 3; ++axis) {
     const double begin = lattice.origin[axis];
@@ -200,51 +201,52 @@ bool Widen(Box& box, const Pass& pass, const Box& body) {
 }
 
 /** A stripped or masked brain needs no search, if the network confirms what its outline suggests. */
-std::optional<Pass> WithoutSearch(const View& view, const Signal& signal, const Body& body, Execution& execution) {
+std::optional<NetworkRun> WithoutSearch(const View& view, const Signal& signal, const Body& body,
+                                        Execution& execution) {
   if (!body.stripped || Longest(body.box) > kLongestBrain || IsSlab(body.box)) {
     return std::nullopt;
   }
   const Lattice lattice = Lattice::Over(view, body.box, 0, SpacingFor(body.box));
-  const Cube image = signal.Resample(view, lattice, execution);
-  const auto [volume, brightEnd, turn] = *body.stripped;
-  Pass pass(lattice, image, brightEnd, turn, execution);
-  if (pass.landmarks < kPlainlyUpright || pass.brainVolume < kLeastStrippedShare * volume) {
+  const DenseVolume image = signal.Resample(view, lattice, execution);
+  const auto [millilitres, brightEnd, turn] = *body.stripped;
+  NetworkRun run(lattice, image, brightEnd, turn, execution);
+  if (run.landmarks < kPlainlyUpright || run.brainVolume < kLeastStrippedShare * millilitres) {
     return std::nullopt;
   }
-  RequireHumanBrain(pass, body.box);
-  LookAgainAtNuclei(pass, image, brightEnd, execution);
-  return pass;
+  RequireHumanBrain(run, body.box);
+  LookAgainAtNuclei(run, image, brightEnd, execution);
+  return run;
 }
 
-Pass BySearch(const View& view, const Signal& signal, const Body& body, Execution& execution) {
+NetworkRun BySearch(const View& view, const Signal& signal, const Body& body, Execution& execution) {
   const Located located = Locate(view, signal, body, execution);
   execution.Advance(0.4F);
   for (Box box = located.box;;) {
     RequireBrainSize(box);
     const Lattice lattice = Lattice::Over(view, Surroundings(box, located.body), 0, SpacingFor(box));
-    const Cube image = signal.Resample(view, lattice, execution);
-    Pass pass(lattice, image, located.brightEnd, located.turn, execution);
-    if (!Widen(box, pass, located.body)) {
-      RequireHumanBrain(pass, located.body);
-      LookAgainAtNuclei(pass, image, located.brightEnd, execution);
-      return pass;
+    const DenseVolume image = signal.Resample(view, lattice, execution);
+    NetworkRun run(lattice, image, located.brightEnd, located.turn, execution);
+    if (!Widen(box, run, located.body)) {
+      RequireHumanBrain(run, located.body);
+      LookAgainAtNuclei(run, image, located.brightEnd, execution);
+      return run;
     }
   }
 }
 
 }  // namespace
 
-Pass FindBrain(const Grid& grid, const Signal& signal, Execution& execution) {
+NetworkRun FindBrain(const Grid& grid, const Signal& signal, Execution& execution) {
   const View view = NearestToLPS(grid);
   RequireHeadSizedView(view);
   const Body body = FindBody(view, signal, execution);
   if (Longest(body.box) < kShortestBrain) {
     throw NoAnatomy("it is smaller than a human brain");
   }
-  std::optional<Pass> direct = WithoutSearch(view, signal, body, execution);
-  Pass pass = direct ? std::move(*direct) : BySearch(view, signal, body, execution);
+  std::optional<NetworkRun> direct = WithoutSearch(view, signal, body, execution);
+  NetworkRun run = direct ? std::move(*direct) : BySearch(view, signal, body, execution);
   execution.Advance(0.9F);
-  return pass;
+  return run;
 }
 
 }  // namespace itk::tissueseg

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "anatomy/Chances.h"
+#include "anatomy/ClassProbabilities.h"
 #include "anatomy/Parts.h"
 
 namespace itk::tissueseg {
@@ -40,9 +40,9 @@ std::vector<Stretch> Stretches(std::size_t size) {
   return stretches;
 }
 
-void LocateInTile(Cube& inside, const Cube& image, const Stretch& x, const Stretch& y, const Stretch& z,
+void LocateInTile(DenseVolume& inside, const DenseVolume& image, const Stretch& x, const Stretch& y, const Stretch& z,
                   Workers& workers) {
-  const Cube tile = PartOf(image, {x.begin, y.begin, z.begin}, {x.size, y.size, z.size});
+  const DenseVolume tile = PartOf(image, {x.begin, y.begin, z.begin}, {x.size, y.size, z.size});
   RunNetwork(tile, BlankEnds::TakenForOutside, workers,
              [&](std::size_t row, std::size_t slice, const float* const* probabilities) {
                if (y.Uses(row) && z.Uses(slice)) {
@@ -55,9 +55,9 @@ void LocateInTile(Cube& inside, const Cube& image, const Stretch& x, const Stret
 
 }  // namespace
 
-Cube LocateBrain(const Cube& image, double brightEnd, Workers& workers) {
-  const Cube scaled = ForNetwork(image, brightEnd);
-  Cube inside(image.size);
+DenseVolume LocateBrain(const DenseVolume& image, double brightEnd, Workers& workers) {
+  const DenseVolume scaled = ForNetwork(image, brightEnd);
+  DenseVolume inside(image.size);
   for (const Stretch& z : Stretches(image.size[2])) {
     for (const Stretch& y : Stretches(image.size[1])) {
       for (const Stretch& x : Stretches(image.size[0])) {

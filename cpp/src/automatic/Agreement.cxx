@@ -28,35 +28,36 @@ constexpr double kMostBeyondBrain = 0.06;
 
 /** The share of the mask that the network takes for air, skull or scalp. */
 double ShareBeyondBrain(const Guide& guide) {
-  double beyond = 0;
-  double count = 1e-9;
-  guide.Sample(20'000, [&](const Row&, std::size_t, std::size_t cell) {
-    beyond += guide.findings.Chance(kOutside, cell) > 0.95F ? 1 : 0;
-    ++count;
-  });
-  return beyond / count;
+  const auto isBeyond = [&](const SampledVoxel& voxel) { return guide.findings.Chance(kOutside, voxel.cell) > 0.95F; };
+  const auto beyond = std::count_if(guide.sample.begin(), guide.sample.end(), isBeyond);
+  return static_cast<double>(beyond) / static_cast<double>(guide.sample.size());
 }
 
 /** The mean probability of the likelier of grey and white matter, where there is either. */
 double Sureness(const Guide& guide) {
   double likelier = 0;
   double either = 1e-9;
-  guide.Sample(20'000, [&](const Row&, std::size_t, std::size_t cell) {
-    likelier += std::max(guide.grey.values[cell], guide.white.values[cell]);
-    either += guide.grey.values[cell] + guide.white.values[cell];
-  });
+  for (const SampledVoxel& voxel : guide.sample) {
+    likelier += std::max(guide.grey.values[voxel.cell], guide.white.values[voxel.cell]);
+    either += guide.grey.values[voxel.cell] + guide.white.values[voxel.cell];
+  }
   return likelier / either;
 }
 
-/** The outer CSF that lies more than about 7 mm from anything else. No sulcus or cistern is that wide. */
-double CavityMillilitres(const Guide& guide, Execution& execution) {
-  const Cube fluid = BoxMean(guide.Sum({kOuterCSF}), 3, execution);
-  const auto cells = std::count_if(fluid.values.begin(), fluid.values.end(), [](float share) { return share > 0.8F; });
-  return static_cast<double>(cells) * guide.findings.lattice.CellMillilitres();
+/**
+ * The outer CSF that lies more than about 7 mm from anything else. No sulcus or cistern is that wide. It is counted on
+ * the scan's voxels, so that a cavity which the user has excluded does not count.
+ */
+double CavityMillilitres(const Scan& scan, const Guide& guide) {
+  const DenseVolume fluid = BoxMean(guide.Sum({kOuterCSF}), 3, scan.execution);
+  const auto isDeep = [&](const SampledVoxel& voxel) { return fluid.values[voxel.cell] > 0.8F; };
+  const auto count = static_cast<double>(std::count_if(guide.sample.begin(), guide.sample.end(), isDeep));
+  const auto [x, y, z] = scan.layout->spacing;
+  return count / static_cast<double>(guide.sample.size()) * scan.voxelCount * x * y * z / 1000;
 }
 
 /** What is wrong with the image, and what to do; null if nothing is. T2 and FLAIR have a weak contrast by nature. */
-const char* DoubtOf(const Scan& scan, const Guide& guide, const PureTissues& tissues, const TissueQuality& quality) {
+const char* DoubtOf(const Scan& scan, const Guide& guide, const GuidedTissues& tissues, const TissueQuality& quality) {
   const bool isT1 = scan.problem.contrast == TissueContrast::T1;
   if (quality.noise > kMostNoise) {
     return "the image is very noisy, so fine detail is lost; look at the result, and use another scan if there is one";
@@ -75,9 +76,9 @@ const char* DoubtOf(const Scan& scan, const Guide& guide, const PureTissues& tis
 
 }  // namespace
 
-void MeasureAgreement(const Scan& scan, const Guide& guide, const PureTissues& tissues, Segmentation& result) {
+void MeasureAgreement(const Scan& scan, const Guide& guide, const GuidedTissues& tissues, Segmentation& result) {
   const Kernels& simd = scan.simd;
-  const std::array<Cube, 2> expected{guide.Sum(kUsualGrey), guide.Sum(kUsualWhite)};
+  const std::array<DenseVolume, 2> expected{guide.Sum(kUsualGrey), guide.Sum(kUsualWhite)};
   result.disagreement = scan.MakeFields(1);
   // For grey and for white matter: how much anatomy is sure of, and how much of that the intensities take for the
   // other.
@@ -97,7 +98,7 @@ void MeasureAgreement(const Scan& scan, const Guide& guide, const PureTissues& t
   result.quality.emplace().score = std::max(0.0, 1 - sums[1] / (sums[0] + 1e-9) - sums[3] / (sums[2] + 1e-9));
 }
 
-void JudgeQuality(const Scan& scan, const Guide& guide, const PureTissues& tissues, Segmentation& result) {
+void JudgeQuality(const Scan& scan, const Guide& guide, const GuidedTissues& tissues, Segmentation& result) {
   TissueQuality& quality = result.quality.value();  // NOLINT(bugprone-unchecked-optional-access): measured before
   const auto signal = [&](Tissue k) {
     return result.model.means.values[k * scan.ChannelCount()] - scan.normalisations[0].offset;
@@ -115,7 +116,7 @@ void JudgeQuality(const Scan& scan, const Guide& guide, const PureTissues& tissu
   if (const char* doubt = DoubtOf(scan, guide, tissues, quality)) {
     result.warnings.emplace_back(doubt);
   }
-  if (CavityMillilitres(guide, scan.execution) > kSmallestCavity) {
+  if (CavityMillilitres(scan, guide) > kSmallestCavity) {
     result.warnings.emplace_back(
         "the skull holds a large cavity of fluid, which counts as outer CSF; to keep it out of the volumes, exclude "
         "it");

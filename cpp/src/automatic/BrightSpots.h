@@ -9,8 +9,8 @@ struct SpotRule {
   /** The signal of healthy tissue. */
   float usual;
   /** On the guide's cells: how many times brighter than that a spot is, and 1 where its core may lie. */
-  Cube threshold;
-  Cube mayBeCore;
+  DenseVolume threshold;
+  DenseVolume mayBeCore;
 };
 
 struct Spots {

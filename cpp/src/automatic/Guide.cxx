@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <stdexcept>
+#include <iterator>
 
 #include "support/Require.h"
 
@@ -10,28 +10,14 @@ namespace itk::tissueseg {
 
 namespace {
 
-/** More cells than the widest brain's lattice has along x. */
-constexpr std::size_t kWidestLattice = 160;
-/** Only the cells that a row needs are set. */
-using CellLine = std::array<float, kWidestLattice + 2 * kMaximumLanes>;
-constexpr double kLevelSamples = 80'000;
-constexpr float kLeastVote = 0.35F;
-/** A class's level is the median of this share of its samples: those that the network is surest of. */
-constexpr double kSurestShare = 0.3;
-constexpr std::size_t kFewestSamples = 10;
+constexpr double kSampleSize = 100'000;
 
-struct SampledVoxel {
-  const Row* row;
-  std::size_t x;
-  std::size_t cell;
-};
-
-struct Vote {
-  std::size_t networkClass;
-  float chance;
-  const Row* row;
-  std::size_t x;
-};
+/** This thread's line of cells. Only those that a row needs are set. */
+float* CellLine(const Lattice& lattice) {
+  thread_local std::vector<float> cells;
+  cells.resize(std::max(cells.size(), lattice.size[0] + 2 * kMaximumLanes));
+  return cells.data();
+}
 
 }  // namespace
 
@@ -42,14 +28,24 @@ Guide::Guide(const Scan& scan, const Anatomy& anatomy)
       m_Scan(scan),
       m_Upsampling(NearestToLPS(scan.problem.grid), findings.lattice),
       m_Columns(scan.layout->extent[0] + kMaximumLanes) {
-  if (findings.lattice.size[0] > kWidestLattice) {
-    throw std::logic_error("the anatomy's lattice is wider than any brain");
-  }
   for (std::size_t x = 0; x < scan.layout->extent[0]; ++x) {
     const Upsampling::Between& column = m_Upsampling.At(0, scan.layout->corner[0] + x);
     m_Columns[x] = static_cast<float>(column.lower) + column.upperShare;
   }
   std::fill(m_Columns.end() - kMaximumLanes, m_Columns.end(), m_Columns[scan.layout->extent[0] - 1]);
+  DrawSample();
+}
+
+void Guide::DrawSample() {
+  const std::size_t step = static_cast<std::size_t>(m_Scan.voxelCount / kSampleSize) | 1U;
+  sample =
+      CollectSample<SampledVoxel>(m_Scan, step, [&](const Row& row, std::size_t x, std::vector<SampledVoxel>& found) {
+        found.push_back({&row, x, CellAt({row.position[0] + x, row.position[1], row.position[2]})});
+      });
+  m_Scan.execution.ForEach(kNetworkClasses, [&](std::size_t k) {
+    std::copy_if(sample.begin(), sample.end(), std::back_inserter(m_Sure[k]),
+                 [&](const SampledVoxel& voxel) { return findings.Chance(k, voxel.cell) > kSure; });
+  });
 }
 
 Guide::Around Guide::LinesAround(const Row& row) const {
@@ -72,26 +68,26 @@ float* Guide::Stretched(const float* cells, const Row& row, Scratch& scratch) co
   return out;
 }
 
-float* Guide::Along(const Cube& cube, const Row& row, Scratch& scratch) const {
+float* Guide::Along(const DenseVolume& volume, const Row& row, Scratch& scratch) const {
   const Around around = LinesAround(row);
   std::array<const float*, 4> lines{};
   for (std::size_t i = 0; i < lines.size(); ++i) {
-    lines[i] = cube.Line(around.y[i], around.z[i]) + around.first;
+    lines[i] = volume.Line(around.y[i], around.z[i]) + around.first;
   }
-  CellLine blended;
+  float* blended = CellLine(findings.lattice);
   m_Scan.simd.Combine(&blended[around.first], lines.data(), around.weights.data(), lines.size(), 0, around.count);
-  return Stretched(blended.data(), row, scratch);
+  return Stretched(blended, row, scratch);
 }
 
 float* Guide::Along(NetworkClass k, const Row& row, Scratch& scratch) const {
   const Around around = LinesAround(row);
-  CellLine blended;
+  float* blended = CellLine(findings.lattice);
   m_Scan.simd.Fill(&blended[around.first], 0, around.count);
   for (std::size_t i = 0; i < around.weights.size(); ++i) {
     const std::size_t cell = grey.Offset({around.first, around.y[i], around.z[i]});
     findings.chances.AddTo(&blended[around.first], around.weights[i], k, cell, around.count);
   }
-  return Stretched(blended.data(), row, scratch);
+  return Stretched(blended, row, scratch);
 }
 
 std::size_t Guide::CellAt(const Extent& position) const {
@@ -102,53 +98,25 @@ std::size_t Guide::CellAt(const Extent& position) const {
   return grey.Offset(cell);
 }
 
-void Guide::Sample(double count, const std::function<void(const Row&, std::size_t, std::size_t)>& visit) const {
-  const auto keep = [](const Row& row, std::size_t x, std::size_t cell, std::vector<SampledVoxel>& found) {
-    found.push_back({&row, x, cell});
-  };
-  for (const SampledVoxel& voxel : Collect<SampledVoxel>(count, keep)) {
-    visit(*voxel.row, voxel.x, voxel.cell);
+double Guide::LevelOf(std::size_t k, const Field& channel, double share) const {
+  std::vector<float> values;
+  for (const SampledVoxel& voxel : m_Sure[k]) {
+    values.push_back(voxel.In(channel));
   }
-}
-
-std::vector<std::array<double, kNetworkClasses>> Guide::ClassLevels(const ClassList& classes) const {
-  const auto vote = [&](const Row& row, std::size_t x, std::size_t cell, std::vector<Vote>& found) {
-    for (const std::size_t k : classes) {
-      if (const float chance = findings.Chance(k, cell); chance > kLeastVote) {
-        found.push_back({k, chance, &row, x});
-      }
-    }
-  };
-  std::array<std::vector<Vote>, kNetworkClasses> votes;
-  for (const Vote& each : Collect<Vote>(kLevelSamples, vote)) {
-    votes[each.networkClass].push_back(each);
-  }
-  std::vector<std::array<double, kNetworkClasses>> levels(m_Scan.ChannelCount());
-  for (const std::size_t k : classes) {
-    std::vector<float> values(static_cast<std::size_t>(kSurestShare * static_cast<double>(votes[k].size())));
-    std::nth_element(votes[k].begin(), votes[k].begin() + static_cast<std::ptrdiff_t>(values.size()), votes[k].end(),
-                     [](const Vote& a, const Vote& b) { return a.chance > b.chance; });
-    for (std::size_t c = 0; c < levels.size(); ++c) {
-      for (std::size_t i = 0; i < values.size(); ++i) {
-        values[i] = m_Scan.channels[c].At(*votes[k][i].row)[votes[k][i].x];
-      }
-      levels[c][k] = values.size() < kFewestSamples ? NAN : Median(values);
-    }
-  }
-  return levels;
+  return values.size() < kFewestVoxels ? NAN : QuantileOfUnsorted(values, share);
 }
 
 std::vector<double> Guide::TissueLevels() const {
-  const std::array<double, kNetworkClasses> levels =
-      ClassLevels({kLateralVentricle, kOuterCSF, kFourthVentricle, kCortex, kWhiteMatter})[0];
+  const Field& channel = m_Scan.channels[0];
   // Young brains, stripped tightly, hold pure CSF only in their ventricles.
-  double csf = levels[kLateralVentricle];
+  double csf = LevelOf(kLateralVentricle, channel);
   for (const std::size_t other : {kOuterCSF, kFourthVentricle}) {
-    csf = std::isnan(csf) ? levels[other] : csf;
+    csf = std::isnan(csf) ? LevelOf(other, channel) : csf;
   }
-  Require(!std::isnan(levels[kCortex] + levels[kWhiteMatter]),
-          "the mask holds next to no cerebrum; check it, or turn anatomy off");
-  return {std::isnan(csf) ? 0 : csf, levels[kCortex], levels[kWhiteMatter]};
+  const double cortex = LevelOf(kCortex, channel);
+  const double whiteMatter = LevelOf(kWhiteMatter, channel);
+  Require(!std::isnan(cortex + whiteMatter), "the mask holds next to no cerebrum; check it, or turn anatomy off");
+  return {std::isnan(csf) ? 0 : csf, cortex, whiteMatter};
 }
 
 void Ramp(const Kernels& simd, float* out, const float* in, Span span, std::size_t n) {

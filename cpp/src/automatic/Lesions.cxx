@@ -5,7 +5,6 @@
 #include <optional>
 
 #include "automatic/BrightSpots.h"
-#include "voxels/Sample.h"
 
 namespace itk::tissueseg {
 
@@ -33,9 +32,8 @@ constexpr float kMostVentricleAtCore = 0.03F;
 
 /** On the network's chance of a lesion, of which it is shy. */
 constexpr Span kSuspicion{0.05F, 0.3F};
-constexpr double kFlairSamples = 30'000;
 
-std::optional<std::size_t> FindFlair(const Scan& scan, const PureTissues& tissues) {
+std::optional<std::size_t> FindFlair(const Scan& scan, const GuidedTissues& tissues) {
   for (std::size_t c = scan.problem.contrast == TissueContrast::FLAIR ? 0 : 1; c < scan.ChannelCount(); ++c) {
     const auto mean = [&](Tissue k) { return tissues.Classes().classes[k].Mean()[c]; };
     if (mean(kCSF) < kDarkFluid * mean(kWhite) && mean(kGrey) > kDimmestGrey * mean(kWhite)) {
@@ -45,26 +43,15 @@ std::optional<std::size_t> FindFlair(const Scan& scan, const PureTissues& tissue
   return std::nullopt;
 }
 
-double QuantileOf(NetworkClass k, double share, const Guide& guide, const Field& channel) {
-  std::vector<float> values;
-  guide.Sample(kFlairSamples, [&](const Row& row, std::size_t x, std::size_t cell) {
-    if (guide.findings.Chance(k, cell) > 0.6F) {
-      values.push_back(channel.At(row)[x]);
-    }
-  });
-  return QuantileOfUnsorted(values, share);
-}
-
 SpotRule RuleFor(const Scan& scan, const Guide& guide, const Field& flair) {
   const auto around = [&](const ClassList& classes) { return BoxMean(guide.Sum(classes), 1, scan.execution); };
-  const Cube white = around({kWhiteMatter, kLesion});
-  const Cube grey = around(kUsualGrey);
-  const Cube ventricles = around(kVentricles);
-  const Cube hindbrain = around({kVentralDiencephalon, kBrainstem, kCerebellarWM});
-  const double usual = std::max(QuantileOf(kWhiteMatter, 0.5, guide, flair), 1e-3);
-  const auto lowest =
-      static_cast<float>(std::max(QuantileOf(kCortex, kCortexShare, guide, flair) / usual, kDimmestLesion));
-  SpotRule rule{static_cast<float>(usual), Cube(white.size), Cube(white.size)};
+  const DenseVolume white = around({kWhiteMatter, kLesion});
+  const DenseVolume grey = around(kUsualGrey);
+  const DenseVolume ventricles = around(kVentricles);
+  const DenseVolume hindbrain = around({kVentralDiencephalon, kBrainstem, kCerebellarWM});
+  const double usual = std::max(guide.LevelOf(kWhiteMatter, flair), 1e-3);
+  const auto lowest = static_cast<float>(std::max(guide.LevelOf(kCortex, flair, kCortexShare) / usual, kDimmestLesion));
+  SpotRule rule{static_cast<float>(usual), DenseVolume(white.size), DenseVolume(white.size)};
   for (std::size_t cell = 0; cell < white.Count(); ++cell) {
     const float midline = std::max(1 - std::abs(guide.findings.leftness.values[cell]) / kMidlineReach, 0.0F);
     const float raised = kBesideGrey * grey.values[cell] +
@@ -78,7 +65,7 @@ SpotRule RuleFor(const Scan& scan, const Guide& guide, const Field& flair) {
 }
 
 /** What the network suspects, where the scan does not show healthy white matter. */
-Field Suspected(const Scan& scan, const Guide& guide, const PureTissues& tissues) {
+Field Suspected(const Scan& scan, const Guide& guide, const GuidedTissues& tissues) {
   Field lesions = scan.layout->MakeField();
   scan.Sweep([&](const Row& row, Scratch& scratch) {
     float* unlike = tissues.Whiteness(row, scratch);
@@ -104,7 +91,7 @@ void MakeWhite(const Scan& scan, const Field& lesions, Segmentation& result) {
 
 }  // namespace
 
-Field FindLesions(const Scan& scan, const Guide& guide, const PureTissues& tissues, Segmentation& result) {
+Field FindLesions(const Scan& scan, const Guide& guide, const GuidedTissues& tissues, Segmentation& result) {
   const std::optional<std::size_t> flair = FindFlair(scan, tissues);
   if (!flair) {
     return Suspected(scan, guide, tissues);

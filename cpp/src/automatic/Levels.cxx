@@ -9,12 +9,10 @@ namespace itk::tissueseg {
 
 namespace {
 
-constexpr unsigned int kRounds = 20;
 /** Where CSF and the two other tissues usually lie in a brain's sorted voxels, counted from the end of CSF. */
 constexpr std::array<double, 3> kUsualQuantiles{0.01, 0.45, 0.9};
 /** An image that k-means explains this much better than the usual start does not have a brain's shares. */
 constexpr double kUnusualError = 4;
-constexpr double kExtremeQuantile = 0.002;
 /**
  * Pure CSF lies no further than this from the extreme intensity towards the next tissue. A tight mask holds
  * so little of it that its level would otherwise climb the flank of grey matter and push that up in turn.
@@ -41,7 +39,7 @@ std::vector<double> Levels::Start() const {
     return optimum;
   }
   const auto error = [this](std::vector<double> levels) {
-    for (unsigned int round = 0; round < kRounds; ++round) {
+    for (unsigned int round = 0; round < kSettlingRounds; ++round) {
       levels = Split(levels).means;
     }
     return Split(levels).squaredError;
@@ -51,7 +49,7 @@ std::vector<double> Levels::Start() const {
 
 std::vector<double> Levels::Settle(std::vector<double> levels) const {
   const double extreme = Quantile(m_Ranks[0] == 0 ? kExtremeQuantile : 1 - kExtremeQuantile);
-  for (unsigned int round = 0; round < kRounds; ++round) {
+  for (unsigned int round = 0; round < kSettlingRounds; ++round) {
     levels = Split(levels).means;
     if (AreTissues() && m_Ranks[0] != 1) {
       const double limit = extreme + kFluidReach * (levels[m_Ranks[1] == 1 ? 1 : 2] - extreme);

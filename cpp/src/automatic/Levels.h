@@ -7,6 +7,10 @@
 
 namespace itk::tissueseg {
 
+constexpr unsigned int kSettlingRounds = 20;
+/** The share of the voxels that marks the end of their range. */
+constexpr double kExtremeQuantile = 0.002;
+
 /** Finds the pure tissues' intensities in a histogram that is weighted towards pure voxels. */
 class Levels {
  public:

@@ -1,6 +1,6 @@
 #include "automatic/Regions.h"
 
-#include <utility>
+#include <algorithm>
 
 #include "itkBrainLabel.h"
 #include "itkBrainRegion.h"
@@ -9,12 +9,7 @@ namespace itk::tissueseg {
 
 namespace {
 
-constexpr auto kRegions = static_cast<std::size_t>(BrainRegion::WMLesion);
 constexpr std::size_t kLabels = static_cast<std::size_t>(BrainLabel::WMLesion) + 1;
-/** The regions of tissue k, counted from 0, run from entry k up to entry k + 1. */
-constexpr std::array<std::size_t, kTissues + 1> kFirstRegion{0, 3, 7, kRegions};
-/** Segmentation::tissueStructures holds one digit of this base for each tissue. A float has room for three. */
-constexpr float kDigit = 128;
 
 struct Structure {
   NetworkClass networkClass;
@@ -23,6 +18,7 @@ struct Structure {
 };
 
 struct Region {
+  Tissue tissue;
   std::vector<Structure> structures;
   /** A region also claims its own tissue where the network expected a neighbour, as WM in the cerebellar cortex. */
   ClassList neighbours;
@@ -31,36 +27,41 @@ constexpr float kNeighbourWeight = 0.5F;
 
 using Label = BrainLabel;
 /** In the order of BrainRegion. */
-const std::array<Region, kRegions> kRegionTable{{
-    {{{kOuterCSF, Label::OuterCSF, Label::OuterCSF}}, {kOutside, kDuraAndVessels, kCortex, kCerebellarGM}},
-    {{{kLateralVentricle, Label::LeftLateralVentricle, Label::RightLateralVentricle},
+const std::vector<Region> kRegionTable{
+    {kCSF, {{kOuterCSF, Label::OuterCSF, Label::OuterCSF}}, {kOutside, kDuraAndVessels, kCortex, kCerebellarGM}},
+    {kCSF,
+     {{kLateralVentricle, Label::LeftLateralVentricle, Label::RightLateralVentricle},
       {kTemporalHorn, Label::LeftTemporalHorn, Label::RightTemporalHorn}},
      {kLesion}},
-    {{{kThirdVentricle, Label::ThirdVentricle, Label::ThirdVentricle},
+    {kCSF,
+     {{kThirdVentricle, Label::ThirdVentricle, Label::ThirdVentricle},
       {kFourthVentricle, Label::FourthVentricle, Label::FourthVentricle}},
      {}},
-    {{{kCortex, Label::LeftCerebralCortex, Label::RightCerebralCortex}}, {kWhiteMatter, kOuterCSF}},
-    {{{kThalamus, Label::LeftThalamus, Label::RightThalamus},
+    {kGrey, {{kCortex, Label::LeftCerebralCortex, Label::RightCerebralCortex}}, {kWhiteMatter, kOuterCSF}},
+    {kGrey,
+     {{kThalamus, Label::LeftThalamus, Label::RightThalamus},
       {kCaudate, Label::LeftCaudate, Label::RightCaudate},
       {kPutamen, Label::LeftPutamen, Label::RightPutamen},
       {kPallidum, Label::LeftPallidum, Label::RightPallidum},
       {kAccumbens, Label::LeftAccumbens, Label::RightAccumbens}},
      {}},
-    {{{kHippocampus, Label::LeftHippocampus, Label::RightHippocampus},
+    {kGrey,
+     {{kHippocampus, Label::LeftHippocampus, Label::RightHippocampus},
       {kAmygdala, Label::LeftAmygdala, Label::RightAmygdala}},
      {}},
-    {{{kCerebellarGM, Label::LeftCerebellarCortex, Label::RightCerebellarCortex}}, {kCerebellarWM}},
-    {{{kWhiteMatter, Label::LeftCerebralWM, Label::RightCerebralWM},
+    {kGrey, {{kCerebellarGM, Label::LeftCerebellarCortex, Label::RightCerebellarCortex}}, {kCerebellarWM}},
+    {kWhite,
+     {{kWhiteMatter, Label::LeftCerebralWM, Label::RightCerebralWM},
       {kVentralDiencephalon, Label::LeftVentralDiencephalon, Label::RightVentralDiencephalon}},
      kDeepNuclei + ClassList{kLesion, kCortex, kHippocampus, kAmygdala}},
-    {{{kCerebellarWM, Label::LeftCerebellarWM, Label::RightCerebellarWM}}, {kCerebellarGM}},
-    {{{kBrainstem, Label::Brainstem, Label::Brainstem}}, {}},
-    {{{kLesion, Label::WMLesion, Label::WMLesion}}, {}},
-}};
+    {kWhite, {{kCerebellarWM, Label::LeftCerebellarWM, Label::RightCerebellarWM}}, {kCerebellarGM}},
+    {kWhite, {{kBrainstem, Label::Brainstem, Label::Brainstem}}, {}},
+    {kWhite, {{kLesion, Label::WMLesion, Label::WMLesion}}, {}},
+};
 
 /** Without the lesions, which the scan's intensities decide. */
-std::vector<Cube> RegionScores(const Guide& guide) {
-  std::vector<Cube> scores(kRegions - 1);
+std::vector<DenseVolume> RegionScores(const Guide& guide) {
+  std::vector<DenseVolume> scores(kRegionTable.size() - 1);
   for (std::size_t region = 0; region < scores.size(); ++region) {
     ClassWeighting weights{};
     for (const std::size_t k : kRegionTable[region].neighbours) {
@@ -153,35 +154,35 @@ class RowDivision {
 
 void AddRegions(const Scan& scan, const Guide& guide, const Field& lesions, Segmentation& result) {
   const Kernels& simd = scan.simd;
-  const std::vector<Cube> scores = RegionScores(guide);
+  const std::vector<DenseVolume> scores = RegionScores(guide);
   result.regions = scan.MakeFields(1);
   result.structures = scan.MakeFields(1);
-  result.tissueStructures = scan.MakeFields(1);
+  result.tissueStructures = scan.MakeFields(kTissues);
   result.structureSizes = scan.Sum(kLabels, [&](const Row& row, Scratch& scratch, double* sizes) {
-    float** lines = scratch.List(kRegions);
+    float** lines = scratch.List(kRegionTable.size());
     for (std::size_t region = 0; region < scores.size(); ++region) {
       lines[region] = guide.Along(scores[region], row, scratch);
     }
     // A voxel that is more than half a lesion beats every other score.
-    lines[kRegions - 1] = scratch.Line();
-    simd.Affine(lines[kRegions - 1], lesions.At(row), 1e4F, -5e3F, row.length);
+    lines[scores.size()] = scratch.Line();
+    simd.Affine(lines[scores.size()], lesions.At(row), 1e4F, -5e3F, row.length);
 
     const RowDivision division(scan, guide, row, scratch, sizes);
     float* choice = scratch.Line();
     float* indicator = scratch.Line();
-    float* structures = scratch.Line();
-    float place = 1;
-    for (std::size_t k = 0; k < kTissues; ++k, place *= kDigit) {
-      simd.ArgMax(choice, lines + kFirstRegion[k], kFirstRegion[k + 1] - kFirstRegion[k], scan.Inside(row), row.length);
-      simd.AddScaled(choice, scan.Inside(row), static_cast<float>(kFirstRegion[k]), row.length);
-      simd.Fill(structures, 0, row.length);
-      for (std::size_t region = kFirstRegion[k]; region < kFirstRegion[k + 1]; ++region) {
+    for (std::size_t k = 0, end = 0; k < kTissues; ++k) {
+      const std::size_t first = end;
+      end +=
+          std::count_if(kRegionTable.begin(), kRegionTable.end(), [k](const Region& each) { return each.tissue == k; });
+      simd.ArgMax(choice, lines + first, end - first, scan.Inside(row), row.length);
+      simd.AddScaled(choice, scan.Inside(row), static_cast<float>(first), row.length);
+      float* structures = result.tissueStructures[k].At(row);
+      for (std::size_t region = first; region < end; ++region) {
         simd.Equal(indicator, choice, static_cast<float>(region + 1), row.length);
         if (simd.Dot(indicator, indicator, row.length) > 0) {
           division.Divide(kRegionTable[region], indicator, result.fractions[k].At(row), structures);
         }
       }
-      simd.AddScaled(result.tissueStructures[0].At(row), structures, place, row.length);
       simd.Equal(indicator, result.labels[0].At(row), static_cast<float>(k + 1), row.length);
       simd.AddProduct(result.regions[0].At(row), indicator, choice, row.length);
       simd.AddProduct(result.structures[0].At(row), indicator, structures, row.length);

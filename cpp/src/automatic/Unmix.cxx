@@ -15,8 +15,6 @@ namespace {
 /** The mixtures between two tissues. Even, so that each has a larger tissue. */
 constexpr std::size_t kMixtures = 8;
 constexpr float kMixtureStep = 1.0F / kMixtures;
-/** As a share of the step from one mixture to the next: with less noise, the fractions would come out in steps. */
-constexpr double kLeastNoise = 0.4;
 /** The pure voxels were chosen through a window, which hides a third of their variance. */
 constexpr double kWindowLoss = 1.5;
 /** A voxel is likelier to be pure the further its neighbours' share of that tissue exceeds kPureSupport. */
@@ -33,7 +31,7 @@ struct State {
 };
 
 double NoiseVariance(const Scan& scan, const PureTissues& tissues) {
-  const double leastNoise = kLeastNoise * kMixtureStep * tissues.Contrast(scan.ClassCount() - 1);
+  const double leastNoise = kLeastSpread * tissues.Contrast(scan.ClassCount() - 1);
   return std::max(kWindowLoss * tissues.Variance(0), std::pow(leastNoise, 2));
 }
 

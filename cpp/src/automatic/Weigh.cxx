@@ -13,12 +13,8 @@ namespace {
 
 /** The chance of a tissue that the network rules out: its cells miss small things, and it errs. */
 constexpr float kDoubt = 0.02F;
-/** The neighbours' weight beside the network's, at a beta of 1. */
-constexpr float kNeighbours = 2;
 /** The spread was measured mostly on flat voxels, which hide some of it. */
 constexpr double kSpreadFactor = 1.3;
-/** As a share of the step from grey to white matter. A scan without noise still has tissue that varies. */
-constexpr double kLeastSpread = 0.05;
 
 // Ambiguities are variances, as shares of the squared step between two tissues. At 1, intensities say next to nothing.
 constexpr float kDuraAmbiguity = 0.2F;
@@ -26,7 +22,7 @@ constexpr float kDuraAmbiguity = 0.2F;
 constexpr float kLesionAmbiguity = 8;
 
 /** `overlap` is the tissues' spread as a share of their contrast. */
-std::array<Cube, 2> AmbiguitiesOf(const Guide& guide, double overlap) {
+std::array<DenseVolume, 2> AmbiguitiesOf(const Guide& guide, double overlap) {
   ClassWeighting ofAnyPair{};
   ofAnyPair[kDuraAndVessels] = kDuraAmbiguity;
   ofAnyPair[kLesion] = kLesionAmbiguity;
@@ -38,7 +34,7 @@ std::array<Cube, 2> AmbiguitiesOf(const Guide& guide, double overlap) {
   return {guide.Weighted(ofAnyPair), guide.Weighted(ofGreyAndWhite)};
 }
 
-Cube WeightedGrey(const Guide& guide) {
+DenseVolume WeightedGrey(const Guide& guide) {
   ClassWeighting weights{};
   for (const std::size_t k : kGreyClasses) {
     weights[k] = WeightOf(k);
@@ -48,7 +44,7 @@ Cube WeightedGrey(const Guide& guide) {
 
 class Weighing {
  public:
-  Weighing(const Scan& scan, const Guide& guide, const PureTissues& tissues, const Priors& priors, double spread)
+  Weighing(const Scan& scan, const Guide& guide, const GuidedTissues& tissues, const Priors& priors, double spread)
       : m_Scan(scan),
         m_Simd(scan.simd),
         m_Guide(guide),
@@ -68,7 +64,7 @@ class Weighing {
 
     result.fractions = m_Scan.MakeFields(kTissues);
     result.probabilities = m_Scan.MakeFields(kTissues);
-    const auto pull = static_cast<float>(beta) * kNeighbours;
+    const auto pull = static_cast<float>(beta);
     m_Scan.Sweep([&](const Row& row, Scratch& scratch) {
       const Lines expected = Expected(row, scratch);
       const Lines around = m_Faces.Means(first, *m_Scan.inside, row, scratch);
@@ -84,9 +80,9 @@ class Weighing {
   /** The network's chances of the tissues, times the user's priors. */
   Lines Expected(const Row& row, Scratch& scratch) const {
     float** chances = scratch.List(kTissues);
-    const std::array<const Cube*, kTissues> cubes{&m_Fluid, &m_Grey, &m_Guide.white};
+    const std::array<const DenseVolume*, kTissues> volumes{&m_Fluid, &m_Grey, &m_Guide.white};
     for (std::size_t k = 0; k < kTissues; ++k) {
-      chances[k] = m_Guide.Along(*cubes[k], row, scratch);
+      chances[k] = m_Guide.Along(*volumes[k], row, scratch);
       m_Simd.Affine(chances[k], chances[k], 1, kDoubt, row.length);
     }
     if (!m_Priors.Empty()) {
@@ -110,16 +106,16 @@ class Weighing {
   const Kernels& m_Simd;
   const Guide& m_Guide;
   const Priors& m_Priors;
-  Cube m_Fluid;
-  Cube m_Grey;
-  std::array<Cube, 2> m_Ambiguities;
+  DenseVolume m_Fluid;
+  DenseVolume m_Grey;
+  std::array<DenseVolume, 2> m_Ambiguities;
   Neighbourhood m_Faces;
   Misfit m_Misfit;
 };
 
 }  // namespace
 
-void Weigh(const Scan& scan, const Guide& guide, const PureTissues& tissues, const Priors& priors, double beta,
+void Weigh(const Scan& scan, const Guide& guide, const GuidedTissues& tissues, const Priors& priors, double beta,
            Segmentation& result) {
   const double spread = std::max(kSpreadFactor * tissues.Spread(), kLeastSpread * tissues.Contrast(kWhite));
   Weighing(scan, guide, tissues, priors, spread).Run(beta, result);

@@ -3,11 +3,11 @@
 #include <optional>
 
 #include "automatic/Agreement.h"
-#include "automatic/Bands.h"
+#include "automatic/CoarseGain.h"
 #include "automatic/Denoise.h"
+#include "automatic/HistogramTissues.h"
 #include "automatic/Lesions.h"
 #include "automatic/Regions.h"
-#include "automatic/Shading.h"
 #include "automatic/Unmix.h"
 #include "automatic/Weigh.h"
 #include "models/Start.h"
@@ -18,8 +18,6 @@ namespace itk::tissueseg {
 
 namespace {
 
-/** Far from any pure voxel, the field falls back to flat. */
-constexpr double kFieldShrinkage = 0.005;
 /** The network's share of the progress. */
 constexpr float kAnatomyStage = 0.4F;
 
@@ -64,27 +62,15 @@ std::vector<double> GivenLevels(const Scan& scan, const AutoTissueSettings& sett
   return given;
 }
 
-/** Fits the tissues' levels and the bias field in turn. The scan's features are left corrected. */
-void FitLevels(Scan& scan, const AutoTissueSettings& settings, PureTissues& tissues, Segmentation& result) {
-  const LowPass filter{settings.BiasFieldWidth, kFieldShrinkage, LowPass::Mean::Removed, tissues.RowDistance()};
-  BiasCorrection bias(scan, settings.EstimateBiasField ? MakeLowPassField(scan, filter) : nullptr,
-                      BiasCorrection::Form::Gain);
-  scan.execution.BeginStage(0.7F);
-  result.converged = Iterate(scan.execution, settings, [&] { return tissues.Update(bias); });
-  tissues.Classes().Report(scan, result);
-  result.model.weights = {};
-  bias.Report(result);
-}
-
 Segmentation FitByIntensities(const Problem& problem, const AutoTissueSettings& settings) {
   Scan scan(problem);
   const Priors priors(scan, settings.PriorWeight);
   Segmentation result;
   result.model.noise = RemoveNoise(scan, settings.Denoising);
-  PureTissues tissues(scan, GivenLevels(scan, settings), priors.RankOfLabels(), nullptr);
-  FitLevels(scan, settings, tissues, result);
+  HistogramTissues tissues(scan, GivenLevels(scan, settings), priors.RankOfLabels());
+  tissues.FitLevelsAndGain(settings, result);
   if (settings.LocalMeans) {
-    tissues.FitLocalMeans();
+    tissues.FitLocalMeans(HistogramTissues::kLocalMeans);
   }
   Unmix(scan, tissues, priors, settings.Beta, result);
   return Finish(scan, std::move(result), ClassOrder::AsFitted);
@@ -95,26 +81,22 @@ Segmentation FitWithAnatomy(const Problem& problem, const AutoTissueSettings& se
   const Priors priors(scan, settings.PriorWeight);
   const Guide guide(scan, anatomy);
   Segmentation result;
-  std::optional<Bands> bands;
-  std::optional<Shading> shading;
+  CoarseGain gain(scan, guide);
   if (settings.EstimateBiasField) {
-    bands.emplace(scan, guide);
+    gain.RemoveBands();
   }
   result.model.noise = RemoveNoise(scan, settings.Denoising);
   if (settings.EstimateBiasField) {
-    shading.emplace(scan, guide);
+    gain.RemoveStrongShading();
   }
   const std::vector<double> found = guide.TissueLevels();
   const std::vector<double> given = GivenLevels(scan, settings);
-  PureTissues tissues(scan, given.empty() ? found : given, RanksByAnatomy(scan, found), &guide);
-  FitLevels(scan, settings, tissues, result);
-  if (bands && shading) {
-    bands->IncludeIn(result);
-    shading->IncludeIn(result);
-  }
+  GuidedTissues tissues(scan, guide, given.empty() ? found : given, RanksByAnatomy(scan, found));
+  tissues.FitLevelsAndGain(settings, result);
+  gain.IncludeIn(result);
   tissues.FitStructureMeans();
   if (settings.LocalMeans) {
-    tissues.FitLocalMeans();
+    tissues.FitLocalMeans(GuidedTissues::kLocalMeans);
   }
   tissues.CorrectForMixing();
   Weigh(scan, guide, tissues, priors, settings.Beta, result);

@@ -7,9 +7,9 @@ namespace itk::tissueseg {
 namespace {
 
 /** From the first to the last cell of a row that is not 0. */
-Cells WithoutBlankEnds(const Cube& cube, std::size_t y, std::size_t z) {
-  const float* line = cube.Line(y, z);
-  Cells cells{0, cube.size[0]};
+Cells WithoutBlankEnds(const DenseVolume& volume, std::size_t y, std::size_t z) {
+  const float* line = volume.Line(y, z);
+  Cells cells{0, volume.size[0]};
   while (cells.count > 0 && line[cells.first] == 0) {
     ++cells.first;
     --cells.count;
@@ -80,7 +80,8 @@ Classifier::Classifier(StoredWeights& stored) : m_Refine(kBlock, kBlock, stored)
   m_Biases = stored.Take(kNetworkClasses);
 }
 
-void Classifier::Apply(const Tensor& features, const Cube* signal, Workers& workers, const RowReceiver& receive) const {
+void Classifier::Apply(const Tensor& features, const DenseVolume* signal, Workers& workers,
+                       const RowReceiver& receive) const {
   const std::size_t width = features.Size()[0];
   ForEachSlab(features.Size(), workers, [&](Slab slab) {
     std::vector<Cells> rows(kTile * slab.slices.count, slab.columns);

@@ -12,7 +12,7 @@ class Classifier {
   explicit Classifier(StoredWeights& stored);
 
   /** The ends of a row in which `signal` is 0 are taken for outside. With a null `signal`, all is classified. */
-  void Apply(const Tensor& features, const Cube* signal, Workers& workers, const RowReceiver& receive) const;
+  void Apply(const Tensor& features, const DenseVolume* signal, Workers& workers, const RowReceiver& receive) const;
 
  private:
   class RowClassifier;

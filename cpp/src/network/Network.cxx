@@ -58,13 +58,13 @@ struct Layers {
 };
 
 /** The intensity, its detail relative to the local contrast, and its ratio to its surroundings. */
-Tensor InputFeatures(const Cube& image, const Cube& local, Workers& workers) {
-  Cube contrast(image.size);
+Tensor InputFeatures(const DenseVolume& image, const DenseVolume& local, Workers& workers) {
+  DenseVolume contrast(image.size);
   for (std::size_t cell = 0; cell < image.Count(); ++cell) {
     contrast.values[cell] = std::abs(image.values[cell] - local.values[cell]);
   }
   contrast = BoxMean(BoxMean(contrast, 3, workers), 3, workers);
-  const Cube surroundings = BoxMean(BoxMean(image, 4, workers), 4, workers);
+  const DenseVolume surroundings = BoxMean(BoxMean(image, 4, workers), 4, workers);
 
   Tensor features(image.size, kInputBlock);
   workers.ForEach(image.size[2], [&](std::size_t z) {
@@ -130,29 +130,29 @@ void AddCoarseLevels(Tensor& second, const std::vector<Layer>& layers, Workers& 
   AddDoubled(second, applyNext(applyNext(third)), workers);
 }
 
-Cube FirstChannel(const Tensor& tensor) {
-  Cube cube(tensor.Size());
-  for (std::size_t z = 0; z < cube.size[2]; ++z) {
-    for (std::size_t y = 0; y < cube.size[1]; ++y) {
-      for (std::size_t x = 0; x < cube.size[0]; ++x) {
-        cube.Line(y, z)[x] = tensor.Line(y, z, 0)[x * kBlock];
+DenseVolume FirstChannel(const Tensor& tensor) {
+  DenseVolume volume(tensor.Size());
+  for (std::size_t z = 0; z < volume.size[2]; ++z) {
+    for (std::size_t y = 0; y < volume.size[1]; ++y) {
+      for (std::size_t x = 0; x < volume.size[0]; ++x) {
+        volume.Line(y, z)[x] = tensor.Line(y, z, 0)[x * kBlock];
       }
     }
   }
-  return cube;
+  return volume;
 }
 
 }  // namespace
 
-Cube RunNetwork(const Cube& image, BlankEnds blankEnds, Workers& workers, const RowReceiver& receive) {
+DenseVolume RunNetwork(const DenseVolume& image, BlankEnds blankEnds, Workers& workers, const RowReceiver& receive) {
   static const Layers layers(kWeights);
-  const Cube local = BoxMean(image, 2, workers);
+  const DenseVolume local = BoxMean(image, 2, workers);
   Tensor first = layers.stem.Apply(InputFeatures(image, local, workers), workers);
   Tensor second = layers.encode.Apply(layers.widen.Apply(Halved(first, workers), workers), workers);
   AddCoarseLevels(second, layers.coarse, workers);
   second = layers.decode.Apply(second, workers);
   AddDoubled(first, layers.narrow.Apply(second, workers), workers);
-  Cube leftness = FirstChannel(layers.midline.Apply(std::exchange(second, {}), workers));
+  DenseVolume leftness = FirstChannel(layers.midline.Apply(std::exchange(second, {}), workers));
   layers.classifier.Apply(first, blankEnds == BlankEnds::TakenForOutside ? &local : nullptr, workers, receive);
   return leftness;
 }

@@ -5,7 +5,7 @@
 #include <functional>
 
 #include "network/Classes.h"
-#include "network/Cube.h"
+#include "network/DenseVolume.h"
 #include "tissueseg/Layout.h"
 
 namespace itk::tissueseg {
@@ -25,7 +25,7 @@ enum class BlankEnds { Classified, TakenForOutside };
  *
  * Returns the leftness on cells of twice the size: from -1 on the right to 1 on the left, and 0 on the midline.
  */
-Cube RunNetwork(const Cube& image, BlankEnds blankEnds, Workers& workers, const RowReceiver& receive);
+DenseVolume RunNetwork(const DenseVolume& image, BlankEnds blankEnds, Workers& workers, const RowReceiver& receive);
 
 }  // namespace itk::tissueseg
 

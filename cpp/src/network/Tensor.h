@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "kernels/Convolution.h"
-#include "network/Cube.h"
+#include "network/DenseVolume.h"
 
 namespace itk::tissueseg {
 

@@ -6,44 +6,6 @@ namespace itk::tissueseg {
 
 namespace {
 
-using Index = std::array<std::size_t, 3>;
-
-/** The two voxels around a point, along one axis. */
-struct Between {
-  /** A block reaches half a voxel beyond its outermost centres. */
-  Between(float point, std::size_t size, std::size_t stride) {
-    const auto last = static_cast<float>(static_cast<int>(size) - 1);
-    const float within = std::min(std::max(point, 0.0F), last);
-    const auto lower = static_cast<int>(within);
-    isInside = point >= -0.5F && point < last + 0.5F;
-    offset = stride * static_cast<std::size_t>(lower);
-    step = within < last ? stride : 0;
-    share = within - static_cast<float>(lower);
-  }
-
-  bool isInside;
-  std::size_t offset;
-  std::size_t step;
-  float share;
-};
-
-/** Calls visit(offset, weight) for the eight voxels around a point, if it lies in the block. */
-template <typename TVisitor>
-void ForEachCorner(const Triple& point, const Index& size, const TVisitor& visit) {
-  const Between x(point[0], size[0], 1);
-  const Between y(point[1], size[1], size[0]);
-  const Between z(point[2], size[2], size[0] * size[1]);
-  if (!x.isInside || !y.isInside || !z.isInside) {
-    return;
-  }
-  for (std::size_t line = 0; line < 4; ++line) {
-    const std::size_t first = x.offset + y.offset + z.offset + line % 2 * y.step + line / 2 * z.step;
-    const float weight = (line % 2 == 0 ? 1 - y.share : y.share) * (line / 2 == 0 ? 1 - z.share : z.share);
-    visit(first, weight * (1 - x.share));
-    visit(first + x.step, weight * x.share);
-  }
-}
-
 Triple Mapped(const IndexMap& map, const Index& voxel) {
   const auto along = [&voxel](const std::array<float, 4>& row) {
     const auto part = [&](std::size_t axis) { return row[axis] * static_cast<float>(static_cast<int>(voxel[axis])); };
@@ -67,18 +29,6 @@ Triple Slope(const Triple& from, const Triple& to, float perStep) {
 Triple Extrapolated(const Triple& overOne, const Triple& overTwo) {
   const auto part = [&](std::size_t axis) { return overOne[axis] + (overOne[axis] - overTwo[axis]) * (1.0F / 3); };
   return {part(0), part(1), part(2)};
-}
-
-/** Calls visit(voxel, offset) on all threads. */
-template <typename TVisitor>
-void ForEachIndex(const Index& size, Execution& execution, const TVisitor& visit) {
-  execution.ForEach(size[2], [&](std::size_t z) {
-    for (std::size_t y = 0, offset = z * size[0] * size[1]; y < size[1]; ++y) {
-      for (std::size_t x = 0; x < size[0]; ++x) {
-        visit(Index{x, y, z}, offset++);
-      }
-    }
-  });
 }
 
 }  // namespace

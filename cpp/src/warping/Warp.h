@@ -5,20 +5,12 @@
 #include <cstddef>
 #include <vector>
 
-#include "tissueseg/Execution.h"
+#include "warping/Blocks.h"
 
 namespace itk::tissueseg {
 
-using Triple = std::array<float, 3>;
 /** The top three rows of a matrix that acts on indices x, y, z, 1. */
 using IndexMap = std::array<std::array<float, 4>, 3>;
-
-/** Dense values, with x running fastest. */
-template <typename TValue>
-struct Block {
-  TValue* values;
-  std::array<std::size_t, 3> size;
-};
 
 /** Where each voxel of a grid lies in a scan: at an affine map of its index, plus a shift from a coarser field. */
 struct Warp {

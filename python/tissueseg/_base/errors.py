@@ -14,6 +14,10 @@ class WholeHeadError(InputError):
     """The image still needs a brain mask."""
 
 
+class BusyError(InputError):
+    """Another run is writing the same result."""
+
+
 class AbortedError(RuntimeError):
     """A filter was stopped by its ``Abort()`` method."""
 
@@ -22,10 +26,10 @@ class TissueSegWarning(UserWarning):
     """Something was assumed about the input, or the result is doubtful."""
 
 
-def warn_all(messages: Iterable[str]) -> None:
-    """Warn at the line that called the public function which calls this."""
+def warn_all(messages: Iterable[str], depth: int = 0) -> None:
+    """Warn at the line that called the public function which calls this, `depth` calls further down."""
     for message in messages:
-        warnings.warn(message, TissueSegWarning, stacklevel=3)
+        warnings.warn(message, TissueSegWarning, stacklevel=3 + depth)
 
 
 def require_choice(what: str, value: object, choices: Collection[str]) -> None:

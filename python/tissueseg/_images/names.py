@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gzip
+import re
 from pathlib import Path
 
 NIFTI = (".nii.gz", ".nii")
@@ -70,8 +71,13 @@ def stem(path: Path) -> str:
 
 def entities_of(path: Path) -> dict[str, str]:
     """The keys and values of a BIDS name."""
-    pairs = (part.partition("-") for part in stem(path).split("_")[:-1])
-    return {key: value for key, _, value in pairs}
+    pairs = (part.partition("-") for part in stem(path).split("_"))
+    return {key: value for key, dash, value in pairs if dash}
+
+
+def label_of(text: str) -> str:
+    """As BIDS allows it after a key such as space-."""
+    return re.sub(r"[^a-zA-Z0-9]", "", text)
 
 
 def sibling(path: Path, ends: tuple[str, ...]) -> Path | None:

@@ -25,6 +25,24 @@ def _geometry_header(source: Any) -> Any:
     return header
 
 
+def is_sheared(affine: Array) -> bool:
+    """Beyond what ITK tolerates in a NIfTI file."""
+    cosines = affine[:3, :3] / np.maximum(np.linalg.norm(affine[:3, :3], axis=0), 1e-30)
+    return not np.allclose(cosines @ cosines.T, np.eye(3), rtol=0, atol=1e-4)
+
+
+def _as_itk_reads(header: Any) -> Array:
+    """ITK 5.4 prefers the qform, unless the sform is the scanner's and has no shear. Sizes come from pixdim."""
+    sizes, sform = np.abs(header["pixdim"][1:4]), header.get_sform()
+    if not header["qform_code"] and not header["sform_code"]:
+        return np.diag([*(header["pixdim"][1:4] * [-1, -1, 1]), 1.0])
+    if header["qform_code"] and (header["sform_code"] != 1 or is_sheared(sform)):
+        return header.get_qform()
+    if sizes.all() and not is_sheared(sform):
+        sform[:3, :3] *= sizes / np.linalg.norm(sform[:3, :3], axis=0)
+    return sform
+
+
 def _nifti_space(image: Any, shape: tuple[int, ...], name: str, notices: list[str]) -> Space:
     header = _geometry_header(image.header)
     header.set_data_shape(image.shape[:3])
@@ -40,12 +58,12 @@ def _nifti_space(image: Any, shape: tuple[int, ...], name: str, notices: list[st
         affine[:3, 2] = normal / max(float(np.linalg.norm(normal)), 1e-30)
     checked_affine(affine, name)
 
-    itk_affine = doubt = None
-    oriented = bool(header["qform_code"] or header["sform_code"])
-    if not oriented:
-        itk_affine = to_mm @ np.diag([*(header["pixdim"][1:4] * [-1, -1, 1]), 1.0])
-    elif header["qform_code"] and not np.allclose(qform := to_mm @ header.get_qform(), affine, atol=0.01):
-        itk_affine = qform if header["sform_code"] != 1 else None
+    doubt, oriented = None, bool(header["qform_code"] or header["sform_code"])
+    in_itk = to_mm @ _as_itk_reads(header)
+    # In mm, at the far corner along each axis.
+    apart = np.abs(in_itk - affine) @ [*(length - 1 for length in shape[::-1]), 1]
+    itk_affine = None if oriented and apart.max() < 0.02 else in_itk
+    if header["qform_code"] and not np.allclose(qform := to_mm @ header.get_qform(), affine, atol=0.01):
         if np.linalg.det(qform) * np.linalg.det(affine) < 0:
             doubt = "its qform and sform are mirror images"
         if not np.allclose(qform, affine, atol=0.5):
@@ -69,6 +87,16 @@ def from_nibabel(image: Any, name: str) -> Volume:
             space = replace(space, side_doubt="the Analyze format does not record them")
     data = np.asarray(image.dataobj).reshape(shape[::-1], order="A").T
     return Volume(data, space, name, notices=tuple(notices))
+
+
+def marked_as(space: Space, code: str) -> Space:
+    """With a header that says in which world it lies, as "mni" does, and that its units are mm."""
+    header = nib.Nifti1Header()
+    header.set_data_shape(space.shape[::-1])
+    header.set_qform(space.affine, code)
+    header.set_sform(space.affine, code)
+    header.set_xyzt_units("mm")
+    return replace(space, header=header, itk_affine=None)
 
 
 def to_nibabel(data: Array, space: Space) -> Any:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from tissueseg._base.errors import InputError
 
 Array = NDArray[Any]
+Box = tuple[slice, ...]
 
 #: Four times a 256 mm head at 0.25 mm.
 MOST_VOXELS = 2**32
@@ -139,9 +140,34 @@ def checked_spacing(spacing: Sequence[float], dimensions: int, name: str) -> lis
     return steps
 
 
-def bounding_box(mask: Array) -> tuple[slice, ...]:
+def bounding_box(mask: Array) -> Box:
     used = [np.flatnonzero(mask.any(axis=tuple({0, 1, 2} - {axis}))) for axis in range(3)]
     return tuple(slice(indices[0], indices[-1] + 1) for indices in used)
+
+
+def box_around(region: Array, space: Space, margin_mm: float) -> Box:
+    margins = np.ceil(margin_mm / space.spacing[::-1]).astype(int)
+    sides = zip(bounding_box(region), margins, region.shape, strict=True)
+    return tuple(slice(max(side.start - margin, 0), min(side.stop + margin, size)) for side, margin, size in sides)
+
+
+def part_of(space: Space, box: Box, divisions: Sequence[float] = (1, 1, 1)) -> Space:
+    """The grid of a box, with each voxel divided along x, y and z."""
+    steps = 1 / np.array(divisions, float)
+    within = np.diag([*steps, 1.0])
+    within[:3, 3] = [side.start for side in box[::-1]] + (steps - 1) / 2
+    shape = (max(1, round((side.stop - side.start) / step)) for side, step in zip(box, steps[::-1], strict=True))
+    return Space(tuple(shape), space.affine @ within)
+
+
+def grown(region: Array) -> Array:
+    """With the voxels that share a face with it."""
+    wider = region.copy()
+    for axis in range(3):
+        along, source = np.moveaxis(wider, axis, 0), np.moveaxis(region, axis, 0)
+        along[1:] |= source[:-1]
+        along[:-1] |= source[1:]
+    return wider
 
 
 def whole_numbers(data: Array, name: str) -> Array:

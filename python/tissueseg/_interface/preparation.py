@@ -10,10 +10,10 @@ from tissueseg._base.threads import thread_count
 from tissueseg._images.kinds import wrap
 from tissueseg._pipeline.brain import telling_channel
 from tissueseg._steps.anatomy import Anatomy, NoAnatomy, find_anatomy
-from tissueseg._steps.before.bias import REFINEMENTS, correct_scan
-from tissueseg._steps.before.brain import by_network, by_surface
+from tissueseg._steps.brain import by_network, by_surface
 from tissueseg._steps.inputs.contrast import claimed_contrasts
 from tissueseg._steps.inputs.scan import Scan, load_scan
+from tissueseg._steps.shading.correction import REFINEMENTS, correct_scan
 
 
 def _images(scan: Scan) -> ResultImage:

@@ -8,9 +8,9 @@ from typing import Any
 from tissueseg._base.errors import warn_all
 from tissueseg._base.image_types import Channels, ImageLike, NamedImages
 from tissueseg._interface.segmentation import Segmentation
+from tissueseg._measures.deriving import segment_and_derive, split_options
 from tissueseg._methods.catalogue import method_named
 from tissueseg._pipeline.request import Request
-from tissueseg._pipeline.run import run
 
 
 def segment(
@@ -80,8 +80,8 @@ def segment(
         Images, 3D or 4D, onto whose grids the fractions are averaged; see the result's ``resampled``. They are named
         after their files, or by the keys of a dict.
     onto_transform : str, path or SimpleITK.Transform, or a list with one for each image, optional
-        "header", which is the default; "rigid" for a registration; or the transform that resamples the scan onto the
-        image, and so maps the image's points to the scan's.
+        "header"; "rigid" for a registration; or the transform that resamples the scan onto the image, and so maps the
+        image's points to the scan's. By default the headers place it, or the warp if it lies in the template.
     measure : ImageLike, list or dict, optional
         Label images, within whose labels the tissues are measured; see the result's ``label_volumes``.
     measure_space : str, optional
@@ -119,6 +119,7 @@ def segment(
             progress(done)
         return False
 
+    parameters, options = split_options(parameters)
     request = Request(
         image,
         mask,
@@ -136,13 +137,15 @@ def segment(
         postprocess=postprocess,
         sulcal_csf=sulcal_csf,
         register=register,
-        onto=onto,
-        onto_transform=onto_transform,
-        measure=measure,
-        measure_space=measure_space,
-        standard_space=standard_space,
-        template=template,
     )
-    result = Segmentation._of(run(request, observe if progress else None))
+    options |= {
+        "onto": onto,
+        "onto_transform": onto_transform,
+        "measure": measure,
+        "measure_space": measure_space,
+        "standard_space": standard_space,
+        "template": template,
+    }
+    result = Segmentation._of(segment_and_derive(request, options, observe if progress else None))
     warn_all(result.warnings)
     return result

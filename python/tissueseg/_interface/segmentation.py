@@ -6,48 +6,56 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from tissueseg._base.errors import require_choice
+from tissueseg._base.errors import InputError, require_choice, warn_all
 from tissueseg._base.image_types import ResultImage
 from tissueseg._base.threads import thread_count
+from tissueseg._files.outputs import Image, Output
 from tissueseg._images.kinds import wrap
-from tissueseg._images.volume import Array, Space
+from tissueseg._images.volume import Array
+from tissueseg._measures import label_volumes, other_spaces, standard_space
+from tissueseg._measures.deriving import derive, orders_for
+from tissueseg._measures.measure import Findings, Measured
 from tissueseg._methods.outcome import Maps
-from tissueseg._output.saving import numbered, save
+from tissueseg._output.layout import Layout
+from tissueseg._output.maps import numbered
+from tissueseg._output.saving import save
 from tissueseg._pipeline.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+T = TypeVar("T")
+
 
 class _Images(Mapping[str, ResultImage]):
     """Images by name, each made when it is first read."""
 
-    def __init__(self, arrays: Mapping[str, tuple[Sequence[Array], int]], space: Space) -> None:
-        self._arrays, self._space = arrays, space
+    def __init__(self, images: Mapping[str, Output]) -> None:
+        self._images = images
         self._made: dict[str, ResultImage] = {}
 
     def __getitem__(self, name: str) -> ResultImage:
         if name not in self._made:
-            maps, index = self._arrays[name]
-            self._made[name] = wrap(maps[index], self._space)
+            volume = self._images[name].volume()
+            self._made[name] = wrap(volume.data, volume.space)
         return self._made[name]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._arrays)
+        return iter(self._images)
 
     def __len__(self) -> int:
-        return len(self._arrays)
+        return len(self._images)
 
     def __repr__(self) -> str:
         return f"<images of {', '.join(self)}>"
 
 
 class Segmentation:
-    """What :func:`segment` found.
+    """What :func:`segment` found, or :func:`load` opened.
 
     Its images are of the input's kind and lie on its grid. Each is made when it is first read.
 
@@ -66,24 +74,16 @@ class Segmentation:
     contrasts: tuple[str, ...]
     #: Each class's volume in mL: from the fractions where the method has them, else from the labels.
     volumes: dict[str, float]
-    #: With anatomy, each region's volume in mL, which add up to the tissues' volumes. Otherwise None.
-    region_volumes: dict[str, float] | None
-    #: With anatomy, each structure's volume in mL, by FreeSurfer's name. They add up to the regions'. Otherwise None.
-    structure_volumes: dict[str, float] | None
     #: Whether the structures' left and right can be trusted. None without structures.
     sides_known: bool | None
-    #: With anatomy and a FLAIR, the lesions' "volume" in mL and their "count". Otherwise None.
-    lesion_load: dict[str, float] | None
     #: Roughly how many mL are cut off the brain, by side. Empty for a whole brain, and None where it was not checked.
     missing_brain: dict[str, float] | None
     #: How each other image was placed on the scan, by "channel2" and so on, or by the name of its space.
     registrations: dict[str, dict[str, Any]]
     #: For each image of ``measure``, by name: a row of volumes and shares for each label.
     label_volumes: dict[str, list[dict[str, Any]]]
-    #: With anatomy, the mask's volume in mL. A mask or a stripped image that leaves out CSF makes it too small.
-    intracranial_volume: float | None
-    #: With anatomy: the "score", from 0 to 1, and the "noise", "contrast" and "shading". Otherwise None.
-    quality: dict[str, float] | None
+    #: Every derived figure, by its key in the sidecar.
+    measures: dict[str, Any]
     #: The fitted quantities, such as "means" with the shape (classes, channels).
     model: dict[str, Array]
     converged: bool
@@ -93,22 +93,49 @@ class Segmentation:
     #: What was assumed about the input, and any reason to doubt the result.
     warnings: list[str]
 
-    _result: Result
+    _measured: Measured
 
     @classmethod
-    def _of(cls, result: Result) -> Segmentation:
-        self, outcome = cls(), result.outcome
-        self._result = result
+    def _of(cls, measured: Measured) -> Segmentation:
+        self, result, outcome = cls(), measured.result, measured.result.outcome
+        self._measured = measured
         self.method, self.parameters, self.contrasts = result.method.name, dict(result.parameters), result.contrasts
-        self.volumes, self.model = result.volumes, outcome.model.by_name()
-        self.region_volumes, self.intracranial_volume = result.region_volumes, result.intracranial_volume
-        self.structure_volumes, self.sides_known = result.structure_volumes, result.sides_known
-        self.quality, self.lesion_load = result.quality, result.lesion_load
+        self.volumes, self.model, self.sides_known = result.volumes, outcome.model.by_name(), result.sides_known
         self.missing_brain = None if result.missing_brain is None else dict(result.missing_brain)
-        self.registrations, self.label_volumes = result.registrations, dict(result.label_volumes)
-        self.history, self.warnings = list(outcome.history), list(outcome.warnings)
+        self.registrations = {name: placement.describe() for name, placement in measured.placements.items()}
+        self.label_volumes = {
+            name: [dict(row) for row in findings.files[label_volumes.ending_of(name)].rows()]
+            for name, findings in measured.of(label_volumes.NAME).items()
+        }
+        self.measures = measured.entries
+        self.history, self.warnings = list(outcome.history), measured.warnings
         self.converged, self.iterations = outcome.converged, len(outcome.history)
         return self
+
+    @cached_property
+    def region_volumes(self) -> dict[str, float] | None:
+        """With anatomy, each region's volume in mL, which add up to the tissues' volumes. Otherwise None."""
+        return self._since("0.2.0", "regions", self.measures.get("region_volumes"))
+
+    @cached_property
+    def structure_volumes(self) -> dict[str, float] | None:
+        """With anatomy, each structure's volume in mL, by FreeSurfer's name. They add up to the regions'."""
+        return self._since("0.3.0", "structures", self.measures.get("structure_volumes"))
+
+    @cached_property
+    def intracranial_volume(self) -> float | None:
+        """With anatomy, the mask's volume in mL. A mask or a stripped image that leaves out CSF makes it too small."""
+        return self._since("0.2.0", "intracranial volume", self.measures.get("intracranial_volume"))
+
+    @cached_property
+    def lesion_load(self) -> dict[str, float] | None:
+        """With anatomy and a FLAIR, the lesions' "volume" in mL and their "count". Otherwise None."""
+        return self._since("0.3.0", "lesion load", self.measures.get("lesion_load"))
+
+    @cached_property
+    def quality(self) -> dict[str, float] | None:
+        """With anatomy: the "score", from 0 to 1, and the "noise", "contrast" and "shading". Otherwise None."""
+        return self._since("0.2.0", "quality", self.measures.get("quality"))
 
     @cached_property
     def labels(self) -> ResultImage:
@@ -118,28 +145,28 @@ class Segmentation:
     @cached_property
     def regions(self) -> ResultImage:
         """uint8: labels from 1 in the order of ``region_volumes``, each within its tissue. None without anatomy."""
-        return wrap(self._result.outcome.region_labels(), self._result.space) if self._result.has_anatomy else None
+        return self._since("0.2.0", "regions", self._wrapped(self._maps.regions))
 
     @cached_property
     def structures(self) -> ResultImage:
         """uint8: FreeSurfer's labels, each within one region. None without anatomy."""
-        return wrap(self._result.outcome.structure_labels(), self._result.space) if self._result.has_anatomy else None
+        return self._since("0.3.0", "structures", self._wrapped(self._maps.structures))
 
     @cached_property
     def lesions(self) -> ResultImage:
         """The probability of a white matter lesion. None unless a FLAIR measured it."""
-        return wrap(self._maps.lesions[0], self._result.space) if self._maps.lesions else None
+        return self._since("0.3.0", "lesion map", self._wrapped(self._maps.lesions))
 
     @cached_property
     def resampled(self) -> Mapping[str, Mapping[str, ResultImage]]:
         """By the name of each image of ``onto``, and of the template: each class's share of the voxels there."""
-        return {name: self._by_class(each.shares, each.space) for name, each in self._result.resampled.items()}
+        return {name: self._shares_in(name, findings) for name, findings in self._spaces.items()}
 
     @cached_property
     def modulated(self) -> Mapping[str, ResultImage] | None:
         """In standard space, each tissue's share times the Jacobian, so that it keeps its volume. Otherwise None."""
-        standard = self._result.standard
-        return self._by_class(standard.modulated, self._result.resampled[standard.name].space) if standard else None
+        name = self.measures.get(standard_space.NAME)
+        return self._shares_in(name, self._spaces[name], modulated=True) if name else None
 
     def transform(self, space: str, *, inverse: bool = False) -> Any:
         """The SimpleITK transform that resamples the scan onto another image's grid.
@@ -154,20 +181,22 @@ class Segmentation:
         Returns
         -------
         SimpleITK.Transform
-            It maps the other image's points to the scan's, or the reverse. It is the identity where the headers did.
+            It maps the other image's points to the scan's, or the reverse, where ITK places the two images.
         """
-        import SimpleITK as sitk
-
-        require_choice("space", space, [name for name, each in self._result.placed.items() if each.by != "failed"])
-        standard, forward = self._result.standard, self._result.placed[space].transform or sitk.Euler3DTransform()
-        if inverse and standard and space == standard.name:
-            return standard.inverse()
-        return forward.GetInverse() if inverse else sitk.Transform(forward).Downcast()
+        placements = self._measured.placements
+        require_choice("space", space, [name for name, each in placements.items() if each.by != "failed"])
+        transform = placements[space].transform
+        if space in self._spaces:
+            file = self._spaces[space].files.get(other_spaces.transform_ending(self._result, space, inverse=inverse))
+            transform, inverse = file.transform() if file else None, False
+        if transform is None:
+            raise InputError(f"release {self._result.version} did not store the transform to {space}; segment again")
+        return (transform.inverse() if inverse else transform).for_simpleitk()
 
     @cached_property
     def probabilities(self) -> Mapping[str, ResultImage]:
-        """Each class's posterior probability or fuzzy membership, by name."""
-        return self._by_class(self._maps.probabilities)
+        """Each class's posterior probability or fuzzy membership, by name. Empty if a loaded result lacks them."""
+        return self._by_class(self._stored("posteriors", self._maps.probabilities))
 
     @cached_property
     def fractions(self) -> Mapping[str, ResultImage] | None:
@@ -177,23 +206,24 @@ class Segmentation:
     @cached_property
     def bias_field(self) -> ResultImage:
         """The gain, 1 outside the brain; a list for several channels. None where none was estimated."""
-        return self._by_channel(self._maps.bias_field)
+        return self._wrapped(self._stored("bias field", self._maps.bias_field))
 
     @cached_property
     def corrected(self) -> ResultImage:
         """The input divided by the gain, 0 outside the brain; a list for several channels, or None."""
-        return self._by_channel(self._maps.corrected)
+        return self._wrapped(self._stored("corrected image", self._maps.corrected))
 
     @cached_property
     def mask(self) -> ResultImage:
         """uint8: the brain that was extracted, or else the voxels that were labelled."""
-        brain = self._result.outcome.labels > 0 if self._result.extracted is None else self._result.extracted
+        brain = self._result.outcome.labels > 0 if self._result.mask is None else self._result.mask
         return wrap(brain.astype(np.uint8), self._result.space)
 
     @cached_property
     def extras(self) -> Mapping[str, ResultImage]:
         """The maps that only this method has, such as "classes" or "level_sets1"."""
-        return _Images(numbered(self._maps.extras()), self._result.space)
+        extras = numbered(self._maps.extras()).items()
+        return _Images({name: Image(maps, self._result.space, index) for name, (maps, index) in extras})
 
     def save(
         self,
@@ -229,21 +259,15 @@ class Segmentation:
         list of Path
             The files that were written.
         """
-        threads = thread_count(None)
-        return save(
-            self._result,
-            Path(directory),
-            stem,
-            overwrite=overwrite,
-            all_maps=all_maps,
-            report=report,
-            five_tissue=five_tissue,
-            threads=threads,
-        )
+        measured, threads, options = self._measured, thread_count(None), {"five_tissue": five_tissue}
+        if five_tissue:
+            measured = derive(measured, orders_for(options, has_tissues=True), options, threads)
+        layout = Layout(Path(directory), self._result.stem if stem is None else stem)
+        return save(measured, layout, overwrite=overwrite, all_maps=all_maps, report=report, threads=threads).paths
 
     def plot(self) -> Figure:
         """Slices in three planes with the labels over them, as a Matplotlib figure."""
-        from tissueseg._output.report.pictures import overview
+        from tissueseg._pictures.figures import overview
 
         return overview(self._result)
 
@@ -252,13 +276,42 @@ class Segmentation:
         return f"<Segmentation by {self.method}: {volumes}>"
 
     @property
+    def _result(self) -> Result:
+        return self._measured.result
+
+    @property
     def _maps(self) -> Maps:
         return self._result.outcome.maps
 
-    def _by_class(self, maps: Sequence[Array], space: Space | None = None) -> _Images:
-        by_name = {name: (maps, k) for k, name in enumerate(self._result.outcome.names)}
-        return _Images(by_name, space or self._result.space)
+    @property
+    def _spaces(self) -> dict[str, Findings]:
+        return {each.space[0]: each for each in self._measured.findings if each.space}
 
-    def _by_channel(self, maps: Sequence[Array]) -> ResultImage:
+    def _since(self, release: str, what: str, value: T) -> T:
+        if value is None and _numbers(self._result.version) < _numbers(release):
+            warn_all([f"release {self._result.version} stored no {what}; segment the scan again to get that"], depth=2)
+        return value
+
+    def _stored(self, what: str, maps: Sequence[Array]) -> Sequence[Array]:
+        if not maps and self._result.is_loaded:
+            warn_all(
+                [f"the result was saved without its {what}; segment again with --all-maps (all_maps=True)"], depth=2
+            )
+        return maps
+
+    def _by_class(self, maps: Sequence[Array]) -> _Images:
+        names = self._result.outcome.names[: len(maps)]
+        return _Images({name: Image(maps, self._result.space, k) for k, name in enumerate(names)})
+
+    def _shares_in(self, space: str, findings: Findings, *, modulated: bool = False) -> _Images:
+        endings = {name: other_spaces.share_ending(space, name, modulated=modulated) for name in self.volumes}
+        return _Images({name: findings.files[ending] for name, ending in endings.items()})
+
+    def _wrapped(self, maps: Sequence[Array]) -> ResultImage:
+        """One image, a list of several, or None."""
         images = [wrap(array, self._result.space) for array in maps]
         return images[0] if len(images) == 1 else images or None
+
+
+def _numbers(version: str) -> list[int]:
+    return [int(part) for part in version.split(".")[:2]]

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from tissueseg._base.deferred import Deferred
 from tissueseg._base.tissues import class_names
 from tissueseg._images.volume import Array, Space
 from tissueseg._methods.method import Method
 from tissueseg._methods.native import core
-from tissueseg._methods.outcome import Deferred, Maps, Model, Outcome, Quality
+from tissueseg._methods.outcome import Maps, Model, Outcome, Quality
 from tissueseg._methods.parameters import ANATOMY, CLASSES, INITIAL_COVARIANCES, INITIAL_MEANS
 
 #: Gets the event, the progress and the iteration; returns True to abort.
@@ -20,6 +21,7 @@ Observer = Callable[[str, float, int], bool]
 
 #: In the settings that list values class by class: the axes that run over the channels.
 _CHANNEL_AXES = {INITIAL_MEANS.name: (1,), INITIAL_COVARIANCES.name: (1, 2)}
+_LABEL_MAPS = ("regions", "structures", "tissue_structures")
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ def _maps(fitted: core.Fit, place: Sequence[int]) -> Maps:
         return Deferred(len(maps), lambda channel: maps[place[channel]])
 
     def deferred(name: str, packed: core.PackedMaps) -> Sequence[Array]:
-        return Deferred(len(packed), packed.unpack_labels if name in ("regions", "structures") else packed.unpack)
+        return Deferred(len(packed), packed.unpack_labels if name in _LABEL_MAPS else packed.unpack)
 
     maps = Maps(**{name: deferred(name, packed) for name, packed in fitted.maps.items()})
     return replace(maps, bias_field=by_channel(maps.bias_field), corrected=by_channel(maps.corrected))
@@ -114,16 +116,18 @@ def fit(
         observer=observer,
     )
     place, quality = np.argsort(problem.order).tolist(), fitted.quality
-    return Outcome(
+    sizes, voxel_ml = zip(class_names(values[CLASSES.name]), fitted.class_sizes, strict=True), problem.space.voxel_ml
+    outcome = Outcome(
         labels=fitted.labels,
-        names=class_names(values[CLASSES.name]),
         maps=_maps(fitted, place),
-        sizes=tuple(fitted.class_sizes),
+        volumes={name: size * voxel_ml for name, size in sizes},
         model=_model(fitted, place),
         history=tuple(fitted.history),
         converged=fitted.converged,
         warnings=tuple(fitted.warnings),
-        structure_sizes=tuple(fitted.structure_sizes),
         lesion_count=fitted.lesion_count,
         quality=Quality(quality.score, quality.noise, quality.contrast, quality.shading) if quality else None,
     )
+    if not fitted.structure_sizes:
+        return outcome
+    return outcome.with_structure_volumes(np.array(fitted.structure_sizes) * voxel_ml)

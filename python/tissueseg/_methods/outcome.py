@@ -2,39 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, overload
 
 import numpy as np
 
+from tissueseg._base.deferred import Deferred
 from tissueseg._base.structures import LABEL_COUNT, STRUCTURES
-from tissueseg._base.tissues import REGION_LABELS
+from tissueseg._base.tissues import REGION_LABELS, REGIONS
 from tissueseg._images.volume import Array
 
-_REGION_OF = np.zeros(LABEL_COUNT, np.uint8)
-_REGION_OF[[each.label for each in STRUCTURES]] = [REGION_LABELS[each.region] for each in STRUCTURES]
-
-
-class Deferred(Sequence[Array]):
-    """Maps that are computed when they are read, as most callers want only some of them."""
-
-    def __init__(self, count: int, make: Callable[[int], Array]) -> None:
-        self._count, self._make = count, make
-
-    def __len__(self) -> int:
-        return self._count
-
-    @overload
-    def __getitem__(self, index: int) -> Array: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Array]: ...
-    def __getitem__(self, index: int | slice) -> Array | list[Array]:
-        chosen = range(self._count)[index]
-        return self._make(chosen) if isinstance(chosen, int) else [self._make(i) for i in chosen]
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return list, (self[:],)
+#: By a structure's label: its region's.
+REGION_OF = np.zeros(LABEL_COUNT, np.uint8)
+REGION_OF[[each.label for each in STRUCTURES]] = [REGION_LABELS[each.region] for each in STRUCTURES]
 
 
 @dataclass(frozen=True)
@@ -47,10 +27,10 @@ class Maps:
     # For each channel.
     bias_field: Sequence[Array] = ()
     corrected: Sequence[Array] = ()
-    # With anatomy, one map each.
+    # With anatomy.
     regions: Sequence[Array] = ()
     structures: Sequence[Array] = ()
-    #: The structure of each tissue in a voxel, as the digits of a number in base 128. Relabelling needs them.
+    #: For CSF, GM and WM: the structure that a voxel's share of it belongs to.
     tissue_structures: Sequence[Array] = ()
     #: Only where a FLAIR measured them.
     lesions: Sequence[Array] = ()
@@ -114,46 +94,47 @@ class Quality:
 @dataclass(frozen=True)
 class Outcome:
     labels: Array
-    names: tuple[str, ...]
     maps: Maps
-    #: In voxels.
-    sizes: tuple[float, ...]
+    #: In mL, by the name of each class, in the order of their labels.
+    volumes: Mapping[str, float]
     model: Model
     history: tuple[float, ...]
     converged: bool
     warnings: tuple[str, ...]
-    #: With anatomy, in voxels, by the labels of STRUCTURES.
-    structure_sizes: tuple[float, ...] = ()
+    #: With anatomy, in mL, by name.
+    region_volumes: Mapping[str, float] | None = None
+    structure_volumes: Mapping[str, float] | None = None
     lesion_count: int | None = None
     quality: Quality | None = None
 
-    def region_labels(self) -> Array:
-        return self.maps.regions[0]
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.volumes)
 
-    def structure_labels(self) -> Array:
-        return self.maps.structures[0]
+    @property
+    def contents(self) -> Sequence[Array]:
+        """Each class's part of a voxel, as its volume counts it: the fraction, or else all or nothing by the label."""
+        labels = self.labels
+        return self.maps.fractions or Deferred(len(self.volumes), lambda k: (labels == k + 1).astype(np.float32))
 
-    def _structures_of_tissues(self) -> list[Array]:
-        digits = self.maps.tissue_structures[0].astype(np.uint32)
-        return [(digits >> shift & 127).astype(np.uint8) for shift in (0, 7, 14)]
+    def with_structure_volumes(self, by_label: Array) -> Outcome:
+        volumes = {each.name: float(by_label[each.label]) for each in STRUCTURES}
+        regions = {
+            region.name: sum(volumes[each.name] for each in STRUCTURES if each.region == region.name)
+            for region in REGIONS
+        }
+        return replace(self, structure_volumes=volumes, region_volumes=regions)
 
-    def regions_of_tissues(self) -> list[Array]:
-        """For CSF, GM and WM: the region that a voxel's share of it belongs to."""
-        return [_REGION_OF[structures] for structures in self._structures_of_tissues()]
-
-    def relabelled(self, labels: Array, maps: Maps) -> Outcome:
-        """With the classes measured again."""
-        if maps.fractions:
-            sizes = [float(share.sum(dtype=np.float64)) for share in maps.fractions]
-        else:
-            sizes = [float(np.count_nonzero(labels == k + 1)) for k in range(len(self.names))]
-        changed = replace(self, labels=labels, maps=maps, sizes=tuple(sizes))
-        return changed._with_structures_anew() if maps.regions else changed
-
-    def _with_structures_anew(self) -> Outcome:
-        choices = self._structures_of_tissues()
-        pairs = zip(choices, self.maps.fractions, strict=True)
-        sizes = np.sum([np.bincount(choice.ravel(), share.ravel(), LABEL_COUNT) for choice, share in pairs], axis=0)
-        structures = np.choose(self.labels, [np.uint8(0), *choices])
-        maps = replace(self.maps, structures=[structures], regions=[_REGION_OF[structures]])
-        return replace(self, maps=maps, structure_sizes=tuple(sizes.tolist()))
+    def relabelled(self, labels: Array, maps: Maps, voxel_ml: float, names: Sequence[str] = ()) -> Outcome:
+        """With the classes, perhaps under new names, and the structures measured again."""
+        changed = replace(self, labels=labels, maps=maps, volumes=dict.fromkeys(names or self.names, 0.0))
+        sizes = (float(part.sum(dtype=np.float64)) * voxel_ml for part in changed.contents)
+        changed = replace(changed, volumes=dict(zip(changed.names, sizes, strict=True)))
+        if not maps.tissue_structures:
+            return changed
+        choices = list(maps.tissue_structures)
+        pairs = zip(choices, maps.fractions, strict=True)
+        by_label = np.sum([np.bincount(choice.ravel(), share.ravel(), LABEL_COUNT) for choice, share in pairs], axis=0)
+        structures = np.choose(labels, [np.uint8(0), *choices])
+        maps = replace(maps, structures=[structures], regions=[REGION_OF[structures]])
+        return replace(changed, maps=maps).with_structure_volumes(by_label * voxel_ml)

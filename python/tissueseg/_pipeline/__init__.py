@@ -1,1 +1,1 @@
-"""The request, the order of the steps, and the plain result."""
+"""Segmenting: the order of the steps from a request to a plain result."""

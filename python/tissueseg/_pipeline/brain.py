@@ -9,7 +9,7 @@ from tissueseg._methods.fit import Observer
 from tissueseg._methods.parameters import ANATOMY
 from tissueseg._pipeline.request import Request
 from tissueseg._steps.anatomy import Anatomy, NoAnatomy, find_anatomy
-from tissueseg._steps.before.brain import (
+from tissueseg._steps.brain import (
     Brain,
     MaskSource,
     as_it_is,
@@ -21,7 +21,7 @@ from tissueseg._steps.before.brain import (
     with_blank_fluid,
     within_given_mask,
 )
-from tissueseg._steps.inputs.scan import Scan, without_region
+from tissueseg._steps.inputs.scan import Scan
 
 
 def telling_channel(claims: Sequence[str | None]) -> int:
@@ -39,8 +39,7 @@ def anatomy_of(
     names_tissues = request.classes == len(TISSUES) and None in claims
     if request.mask is not None and not (request.fits_with_anatomy or names_tissues or request.registers):
         return NoAnatomy()
-    if request.exclude is not None:
-        return find_anatomy(channel, without_region(scan, request.exclude).mask, threads, observer)
+    # An excluded region stays in view. As a hole, it would move the structures around it.
     return find_anatomy(channel, None if request.mask is None else scan.mask, threads, observer)
 
 

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tissueseg._base.errors import InputError
 from tissueseg._images.align import same_grid
-from tissueseg._images.volume import Array, Volume
+from tissueseg._images.volume import Array, Space, Volume
 from tissueseg._methods.fit import Observer
 from tissueseg._pipeline.brain import anatomy_of, telling_channel
 from tissueseg._pipeline.request import Request
-from tissueseg._pipeline.result import Alignment
 from tissueseg._steps.anatomy import Anatomy, NoAnatomy
-from tissueseg._steps.before.brain import by_network
+from tissueseg._steps.brain import by_network
 from tissueseg._steps.inputs.contrast import claimed_contrasts
 from tissueseg._steps.inputs.gaps import filled_from_first
 from tissueseg._steps.inputs.scan import Scan, by_headers, load_channels, scan_of
 from tissueseg._steps.inputs.values import looks_like_ct
+from tissueseg._steps.spaces.placement import Placement
 
 
 @dataclass(frozen=True)
@@ -26,8 +26,10 @@ class Inputs:
     #: For each channel of the scan.
     claims: Sequence[str | None]
     anatomy: Anatomy | NoAnatomy
-    #: For each further channel that was given, used or not.
-    alignments: tuple[Alignment, ...] = ()
+    #: For each channel of the scan: the part of the brain that it does not cover.
+    gaps: tuple[Array | None, ...] = (None,)
+    #: For each further channel that was given, used or not: how it was placed, and its own grid.
+    placements: tuple[tuple[Placement, Space], ...] = ()
 
 
 def _without_ct(channel: Volume, request: Request) -> Volume:
@@ -41,21 +43,20 @@ def _without_ct(channel: Volume, request: Request) -> Volume:
 
 def _registered(
     further: Sequence[Volume], first: Volume, brain: Array, anatomy: Anatomy, threads: int
-) -> list[tuple[Volume | None, Alignment]]:
+) -> list[tuple[Volume | None, Placement]]:
     from tissueseg._steps.spaces.channels import moved_onto
-    from tissueseg._steps.spaces.rigid import RigidRegistration
+    from tissueseg._steps.spaces.rigid import RigidRegistration, is_trusted
 
     registration = RigidRegistration(first, brain, anatomy, threads)
-    placed: list[tuple[Volume | None, Alignment]] = []
+    placed: list[tuple[Volume | None, Placement]] = []
     for channel in further:
-        motion = registration.motion_of(channel)
-        alignment = Alignment.of(motion)
-        if not motion.is_trusted:
-            placed.append((None, Alignment("failed", measures={"match": motion.match})))
-        elif motion.transform is None:
-            placed.append((by_headers(channel, first), alignment))
+        placement = registration.placement_of(channel)
+        if placement.transform is None or not is_trusted(placement):
+            placed.append((None, Placement("failed", None, {"match": placement.figures["match"]})))
+        elif placement.by == "aligned":
+            placed.append((by_headers(channel, first), placement))
         else:
-            placed.append((moved_onto(channel, first, brain, motion.transform, threads), alignment))
+            placed.append((moved_onto(channel, first.space, brain, placement.transform, threads), placement))
     return placed
 
 
@@ -82,21 +83,24 @@ def inputs_of(request: Request, threads: int, observer: Observer | None) -> Inpu
     if isinstance(anatomy, Anatomy) and request.register:
         placed = _registered(further, first, brain, anatomy, threads)
     else:
-        placed = [(by_headers(channel, first), Alignment("header")) for channel in further]
+        placed = [(by_headers(channel, first), Placement("header")) for channel in further]
 
-    channels, used_claims, alignments, left_out = [first], [first_claim], [], []
-    for given, claim, (channel, alignment) in zip(further, claims, placed, strict=True):
-        gaps = None
+    channels, used_claims, left_out = [first], [first_claim], []
+    gaps: list[Array | None] = [None]
+    for given, claim, (channel, _) in zip(further, claims, placed, strict=True):
         if channel is None:
             left_out.append(given.with_notices(_not_registered(given, first)))
-        else:
-            if isinstance(anatomy, Anatomy) or not same_grid(given.space, first.space):
-                channel, gaps = filled_from_first(channel, first, brain, blank_too=isinstance(anatomy, Anatomy))
-            channels.append(channel)
-            used_claims.append(claim)
-        alignments.append(alignment.of_channel(given, channel, gaps))
+            continue
+        gap = None
+        if isinstance(anatomy, Anatomy) or not same_grid(given.space, first.space):
+            channel, gap = filled_from_first(channel, first, brain, blank_too=isinstance(anatomy, Anatomy))
+        channels.append(channel)
+        used_claims.append(claim)
+        gaps.append(gap)
     scan = scan_of(channels, request.mask).having_read(*left_out)
-    has_gaps = any(each.gaps is not None and each.gaps.sum() > 0.01 * brain.sum() for each in alignments)
+    has_gaps = any(gap is not None and gap.sum() > 0.01 * brain.sum() for gap in gaps)
     if (telling_channel(used_claims) != 0 and not has_gaps) or (isinstance(anatomy, NoAnatomy) and not anatomy.reason):
         anatomy = anatomy_of(request, scan, used_claims, threads, observer)
-    return Inputs(scan, used_claims, anatomy, tuple(alignments))
+    pairs = zip(further, placed, strict=True)
+    placements = tuple((replace(placement, source=given.source), given.space) for given, (_, placement) in pairs)
+    return Inputs(scan, used_claims, anatomy, tuple(gaps), placements)

@@ -2,26 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from tissueseg._base.deferred import Deferred
 from tissueseg._base.errors import InputError
 from tissueseg._base.tissues import TISSUES
 from tissueseg._images.volume import Array, Volume, whole_numbers
 from tissueseg._methods.fit import Observer, Problem, fit
-from tissueseg._methods.outcome import Deferred, Outcome
+from tissueseg._methods.outcome import Outcome
 from tissueseg._methods.parameters import ATLAS, INITIAL_LEVEL_SETS, PRIORS, SEEDS, Parameter
 from tissueseg._pipeline.channels import Inputs
 from tissueseg._pipeline.request import Request
-from tissueseg._steps.after.clusters import merge_into_tissues
 from tissueseg._steps.anatomy import Anatomy
-from tissueseg._steps.before.bias import correct_scan
-from tissueseg._steps.before.brain import Brain, MaskSource
+from tissueseg._steps.brain import Brain, MaskSource
 from tissueseg._steps.inputs.contrast import channel_order, decide_contrasts, naming_notices
 from tissueseg._steps.inputs.scan import Scan, without_region
-from tissueseg._steps.quality import lesion_warnings, plausibility_warnings
+from tissueseg._steps.quality import plausibility_warnings
+from tissueseg._steps.relabelling.clusters import merge_into_tissues
+from tissueseg._steps.shading.correction import correct_scan
 
 # Steps that need SimpleITK or SciPy are imported where they run, as those libraries are slow to load.
 
@@ -33,6 +35,8 @@ class Fitted:
     #: As it was fitted.
     scan: Scan
     contrasts: tuple[str, ...]
+    #: The tissues' shares before a relabelling moved them. Empty without one.
+    fitted_shares: Sequence[Array]
 
 
 def _images_of(parameter: Parameter[Any], request: Request, scan: Scan) -> list[Volume]:
@@ -45,7 +49,7 @@ def _images_of(parameter: Parameter[Any], request: Request, scan: Scan) -> list[
 def _priors(request: Request, scan: Scan) -> list[Volume]:
     if request.value(ATLAS) is None:
         return _images_of(PRIORS, request, scan)
-    from tissueseg._steps.before.atlas import atlas_priors
+    from tissueseg._steps.atlas import atlas_priors
 
     return [Volume(prior, scan.space, "the atlas") for prior in atlas_priors(scan)]
 
@@ -62,14 +66,12 @@ def _fits_whole_image(request: Request, brain: Brain) -> bool:
 
 
 def _relabelled(request: Request, scan: Scan, outcome: Outcome) -> Outcome:
-    if request.tissues is not None:
-        outcome = merge_into_tissues(outcome, request.tissues, scan)
     if request.postprocess:
-        from tissueseg._steps.after.interfaces import correct_interfaces
+        from tissueseg._steps.relabelling.interfaces import correct_interfaces
 
         outcome = correct_interfaces(outcome, scan)
     if request.sulcal_csf == "gm":
-        from tissueseg._steps.after.sulci import sulcal_csf_to_gm
+        from tissueseg._steps.relabelling.sulci import sulcal_csf_to_gm
 
         outcome = sulcal_csf_to_gm(outcome, scan.space)
     return outcome
@@ -77,8 +79,7 @@ def _relabelled(request: Request, scan: Scan, outcome: Outcome) -> Outcome:
 
 def _without_filled_gaps(outcome: Outcome, inputs: Inputs) -> Outcome:
     """The values that stood in for a channel where it does not reach must not pass for its own."""
-    gaps = [None, *(each.gaps for each in inputs.alignments if each.values is not None)]
-    corrected = outcome.maps.corrected
+    gaps, corrected = inputs.gaps, outcome.maps.corrected
 
     def blanked(channel: int) -> Array:
         gap = gaps[channel]
@@ -87,7 +88,9 @@ def _without_filled_gaps(outcome: Outcome, inputs: Inputs) -> Outcome:
     return replace(outcome, maps=replace(outcome.maps, corrected=Deferred(len(corrected), blanked)))
 
 
-def fit_brain(request: Request, inputs: Inputs, brain: Brain, threads: int, observer: Observer | None) -> Fitted:
+def fit_brain(
+    request: Request, inputs: Inputs, brain: Brain, excluded: Volume | None, threads: int, observer: Observer | None
+) -> Fitted:
     scan, anatomy = brain.scan, inputs.anatomy
     guide = anatomy.found if isinstance(anatomy, Anatomy) and request.fits_with_anatomy else None
     decisions = decide_contrasts(scan, inputs.claims, anatomy, check_claims=guide is None)
@@ -96,8 +99,8 @@ def fit_brain(request: Request, inputs: Inputs, brain: Brain, threads: int, obse
     priors, seeds = _priors(request, scan), _seeds(request, scan)
     level_sets = _images_of(INITIAL_LEVEL_SETS, request, scan)
     scan = scan.having_read(*priors, *seeds, *level_sets)
-    if request.exclude is not None:
-        scan = without_region(scan, request.exclude)
+    if excluded is not None:
+        scan = without_region(scan, excluded)
     correction = None
     if request.bias_correction != "none":
         correction = correct_scan(scan, request.bias_correction, request.slice_axis)
@@ -121,6 +124,9 @@ def fit_brain(request: Request, inputs: Inputs, brain: Brain, threads: int, obse
 
     if correction is not None:
         outcome = correction.included_in(outcome)
-    doubts = (*plausibility_warnings(outcome, scan.space), *lesion_warnings(outcome, problem.contrasts, scan.space))
+    doubts = plausibility_warnings(outcome, scan.space)
     outcome = replace(_without_filled_gaps(outcome, inputs), warnings=(*scan.notices, *outcome.warnings, *doubts))
-    return Fitted(_relabelled(request, scan, outcome), scan, tuple(problem.contrasts))
+    if request.tissues is not None:
+        outcome = merge_into_tissues(outcome, request.tissues, scan)
+    final = _relabelled(request, scan, outcome)
+    return Fitted(final, scan, tuple(problem.contrasts), () if final is outcome else outcome.maps.shares)

@@ -9,28 +9,29 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from tissueseg._base.errors import InputError, require_choice, require_range
-from tissueseg._base.image_types import Channels, ImageLike, NamedImages
+from tissueseg._base.image_types import Channels, ImageLike
 from tissueseg._base.tissues import BIAS_CORRECTIONS, TISSUES
 from tissueseg._images.kinds import is_path
 from tissueseg._methods.catalogue import method_named
 from tissueseg._methods.method import Method
 from tissueseg._methods.parameters import ANATOMY, ATLAS, CLASSES, PRIORS, Parameter
-from tissueseg._steps.after.clusters import parse_tissues
+from tissueseg._steps.relabelling.clusters import parse_tissues
 
 T = TypeVar("T")
 
 _RECORDED_OPTIONS = (
     *("mask", "spacing", "series", "extract_brain", "exclude", "bias_correction", "slice_axis"),
     *("tissues", "postprocess", "sulcal_csf"),
-    *("register", "onto", "onto_transform", "measure", "measure_space", "standard_space", "template"),
+    "register",
 )
 
 
-def _recordable(value: Any) -> Any:
+def recordable(value: Any) -> Any:
+    """An option's value in a form for JSON."""
     if isinstance(value, dict):
-        return {str(name): _recordable(item) for name, item in value.items()}
+        return {str(name): recordable(item) for name, item in value.items()}
     if isinstance(value, list | tuple) or getattr(value, "ndim", None) in (0, 1):
-        return value.tolist() if hasattr(value, "tolist") else [_recordable(item) for item in value]
+        return value.tolist() if hasattr(value, "tolist") else [recordable(item) for item in value]
     if is_path(value):
         return os.fspath(value)
     return value if value is None or isinstance(value, int | float) else "(in memory)"
@@ -38,7 +39,10 @@ def _recordable(value: Any) -> Any:
 
 @dataclass(frozen=True)
 class Request:
-    """The arguments of segment(). Making one raises InputError if they contradict each other."""
+    """The arguments of segment() that decide the segmentation.
+
+    Making one raises InputError if they contradict each other.
+    """
 
     image: Channels
     mask: ImageLike | None
@@ -57,14 +61,6 @@ class Request:
     postprocess: bool = False
     sulcal_csf: str = "csf"
     register: bool = True
-    onto: NamedImages | None = None
-    #: "header", "rigid", a file or a SimpleITK transform; or a list with one for each image of `onto`.
-    onto_transform: Any = None
-    measure: NamedImages | None = None
-    #: "scan" or "standard". None judges by each image.
-    measure_space: str | None = None
-    standard_space: bool = False
-    template: ImageLike | None = None
 
     @classmethod
     def of(cls, image: Channels, mask: ImageLike | None, method: str = "auto", **keywords: Any) -> Request:
@@ -88,17 +84,6 @@ class Request:
             parse_tissues(self.tissues, self.classes)
         elif self.classes != len(TISSUES) and (self.postprocess or self.sulcal_csf == "gm"):
             raise InputError("post-processing needs CSF, GM and WM; use three classes, or map the clusters to tissues")
-        self._check_other_spaces()
-
-    def _check_other_spaces(self) -> None:
-        if self.onto_transform is not None and self.onto is None:
-            raise InputError("a transform was given, but no image for it to lead onto; add --onto (onto=)")
-        if self.measure_space is not None:
-            require_choice("space of the labels", self.measure_space, ("scan", "standard"))
-        if not self.standard_space and (self.template is not None or self.measure_space == "standard"):
-            raise InputError("a template, or labels in one, need --standard-space (standard_space=True); add that")
-        if self.standard_space and self.classes != len(TISSUES) and self.tissues is None:
-            raise InputError("standard space needs CSF, GM and WM; use three classes, or map the clusters to tissues")
 
     @cached_property
     def values(self) -> Mapping[str, Any]:
@@ -116,16 +101,21 @@ class Request:
     @property
     def fits_with_anatomy(self) -> bool:
         """Where the network applies. Clusters that the user maps to tissues are not the network's to name."""
-        names_tissues = self.classes == len(TISSUES) and self.tissues is None
-        return self.method.takes_anatomy and bool(self.value(ANATOMY)) and names_tissues
+        named_by_method = self.classes == len(TISSUES) and self.tissues is None
+        return self.method.takes_anatomy and bool(self.value(ANATOMY)) and named_by_method
 
     @property
     def registers(self) -> bool:
         """Whether a registration may need the network's landmarks."""
         several = any(isinstance(each, list | tuple) and len(each) > 1 for each in (self.image, self.series))
-        return (several and self.register) or self.standard_space or self.onto_transform is not None
+        return several and self.register
+
+    @property
+    def names_tissues(self) -> bool:
+        """Whether the result has CSF, GM and WM, and not numbered classes."""
+        return self.classes == len(TISSUES) or self.tissues is not None
 
     def settings(self) -> dict[str, Any]:
         """Every parameter and option, in a form for JSON."""
         options = {name: getattr(self, name) for name in _RECORDED_OPTIONS}
-        return {name: _recordable(value) for name, value in {**self.values, **options}.items()}
+        return {name: recordable(value) for name, value in {**self.values, **options}.items()}

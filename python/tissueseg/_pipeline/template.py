@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import functools
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tissueseg._base.errors import InputError
 from tissueseg._base.image_types import ImageLike
 from tissueseg._images import names
+from tissueseg._images.nibabel_images import marked_as
 from tissueseg._images.volume import Array, Volume
-from tissueseg._pipeline.brain import brain_of
-from tissueseg._pipeline.channels import inputs_of
-from tissueseg._pipeline.fitting import fit_brain
 from tissueseg._pipeline.request import Request
+from tissueseg._pipeline.result import Result
+from tissueseg._pipeline.run import finish, prepare
 from tissueseg._steps.anatomy import Anatomy
-from tissueseg._steps.before.atlas import load_map
-from tissueseg._steps.spaces.standard import Picture, picture_of
+from tissueseg._steps.atlas import load_map
+from tissueseg._steps.spaces.tissue_image import TissueImage, tissue_image
+from tissueseg._steps.spaces.whereabouts import template_in_name
 
 DEFAULT_NAME = "MNI152NLin2009aSym"
 
@@ -26,38 +26,41 @@ class Template:
     name: str
     volume: Volume
     labels: Array
-    picture: Picture
+    tissues: TissueImage
 
 
-def label_of(text: str) -> str:
-    """As BIDS allows it after a key such as space-."""
-    return re.sub(r"[^a-zA-Z0-9]", "", text)
+def tissues_of(result: Result, threads: int) -> TissueImage:
+    """As the fit found them. A relabelling follows another convention than the template's."""
+    maps, cuts = result.outcome.maps, result.missing_brain or ()
+    shares = result.fitted_shares or maps.shares
+    return tissue_image(shares, maps, result.brain, result.space, threads, excluded=result.excluded, cut_sides=cuts)
 
 
 def _name_of(volume: Volume) -> str:
     if not volume.files:
         return "template"
-    entities = names.entities_of(volume.files[0])
-    return label_of(entities.get("tpl") or entities.get("space") or names.stem(volume.files[0])) or "template"
-
-
-def _segmented(image: ImageLike, name: str | None, threads: int) -> Template:
-    request = Request.of(image, None)
-    inputs = inputs_of(request, threads, None)
-    volume, anatomy = inputs.scan.channels[0], inputs.anatomy
-    if not isinstance(anatomy, Anatomy) or not volume.space.oriented:
-        raise InputError(f"the template {volume.name} shows no human brain with an orientation; give an MR template")
-    brain = brain_of(request, inputs.scan, inputs.claims, anatomy, threads)
-    outcome = fit_brain(request, inputs, brain, threads, None).outcome
-    return Template(
-        name or _name_of(volume), volume, outcome.labels, picture_of(outcome, volume.space, anatomy, threads)
+    path = volume.files[0]
+    return (
+        template_in_name(path) or names.label_of(names.entities_of(path).get("space") or names.stem(path)) or "template"
     )
+
+
+def _segmented(image: ImageLike, threads: int) -> Template:
+    prepared = prepare(Request.of(image, None, threads=threads))
+    volume = prepared.inputs.scan.channels[0]
+    if not isinstance(prepared.inputs.anatomy, Anatomy) or not volume.space.oriented:
+        raise InputError(f"the template {volume.name} shows no human brain with an orientation; give an MR template")
+    # What a template lacks is lost from the maps, and the warning about that says so.
+    result = replace(finish(prepared), missing_brain=None)
+    return Template(_name_of(volume), volume, result.outcome.labels, tissues_of(result, threads))
 
 
 @functools.lru_cache(maxsize=1)
 def _default(threads: int) -> Template:
-    return _segmented(load_map("template"), DEFAULT_NAME, threads)
+    template = _segmented(load_map("template"), threads)
+    volume = replace(template.volume, space=marked_as(template.volume.space, "mni"), files=())
+    return replace(template, name=DEFAULT_NAME, volume=volume)
 
 
 def load_template(image: ImageLike | None, threads: int) -> Template:
-    return _default(threads) if image is None else _segmented(image, None, threads)
+    return _default(threads) if image is None else _segmented(image, threads)

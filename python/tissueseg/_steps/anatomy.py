@@ -23,6 +23,13 @@ class Levels(NamedTuple):
     white: float
 
 
+class Landmarks(NamedTuple):
+    """The middles of some structures as ITK's points, and their volumes. Any two heads' can be paired."""
+
+    points: Array
+    millilitres: Array
+
+
 @dataclass(frozen=True)
 class Anatomy:
     """Where the network found the structures."""
@@ -41,10 +48,9 @@ class Anatomy:
         outer, ventricles = (self.found.probability(self.channel.data, each) for each in _FLUID_STRUCTURES)
         return outer + ventricles
 
-    def landmarks(self) -> tuple[Array, Array]:
-        """The middles of some structures as ITK's points, and their volumes. Any two heads' can be paired."""
+    def landmarks(self) -> Landmarks:
         indices, millilitres = self.found.structure_centres()
-        return self.channel.space.points(np.array(indices)), np.array(millilitres)
+        return Landmarks(self.channel.space.points(np.array(indices)), np.array(millilitres))
 
 
 @dataclass(frozen=True)

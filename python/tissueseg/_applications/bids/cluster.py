@@ -11,10 +11,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from tissueseg._applications.bids.job import Job, attempt
+from tissueseg._applications.bids.job import Ending, Job, attempt
 from tissueseg._base.errors import InputError, missing_extra
 
-Ended = tuple[Job, list[str], str | None]
+Ended = tuple[Job, Ending]
 
 #: In seconds: how long a local worker, or a scheduler that does not answer, is waited for.
 _USUAL_PATIENCE = 60
@@ -130,7 +130,10 @@ def _schedule(client: Any, jobs: Sequence[Job], cluster: Cluster, say: Callable[
     while waiting or suspects or running:
         threads = _threads_by_worker(client)
         if reason := wait.why_give_up(threads):
-            yield from ((job, [], reason) for job in (*(job for job, _ in running.values()), *suspects, *waiting))
+            yield from (
+                (job, Ending("failed", error=reason))
+                for job in (*(job for job, _ in running.values()), *suspects, *waiting)
+            )
             return
         busy = [address for _, address in running.values()]
         places: list[str | None] = [each for each, n in (threads or {}).items() for _ in range(n - busy.count(each))]
@@ -150,8 +153,7 @@ def _schedule(client: Any, jobs: Sequence[Job], cluster: Cluster, say: Callable[
         for future in [future for future in running if future.done()]:
             job, _ = running.pop(future)
             try:
-                warnings, error = future.result()
-                yield job, warnings, error
+                yield job, future.result()
             except Exception as failure:
                 if job is not on_trial:
                     suspects.append(job)
@@ -159,13 +161,13 @@ def _schedule(client: Any, jobs: Sequence[Job], cluster: Cluster, say: Callable[
                 cause = (
                     f"{job.entry.image} ended its worker twice ({type(failure).__name__}), likely for lack of memory"
                 )
-                yield job, [], f"{cause}; give the workers more, or check their logs"
+                yield job, Ending("failed", error=f"{cause}; give the workers more, or check their logs")
             finally:
                 # This keeps Dask from redoing a finished job when its worker dies later.
                 future.release()
 
 
 def run_jobs(jobs: Sequence[Job], cluster: Cluster, say: Callable[[str], None]) -> Iterator[Ended]:
-    """Each job with its warnings and error, as it ends. `say` gets any notice."""
+    """Each job with how it went, as it ends. `say` gets any notice."""
     with _client(cluster, len(jobs)) as client:
         yield from _schedule(client, jobs, cluster, say)

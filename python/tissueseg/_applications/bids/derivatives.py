@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 import os
 from collections.abc import Mapping
@@ -11,14 +12,14 @@ from typing import Any
 from tissueseg._base.errors import InputError
 from tissueseg._base.tissues import COLOURS, TISSUES
 from tissueseg._base.version import VERSION
-from tissueseg._output.files import check_destination, write_files
-from tissueseg._output.saving import label_table
-from tissueseg._output.tables import json_bytes
+from tissueseg._files.locks import locked
+from tissueseg._files.outputs import label_table
+from tissueseg._files.tables import json_bytes
+from tissueseg._files.writing import check_destination, write_files
+from tissueseg._output.layout import BIDS_TISSUES
 
-#: In the order of their BIDS indices, from 1.
-BIDS_TISSUES = ("GM", "WM", "CSF")
 #: What the specification has no names for.
-_BEYOND_BIDS = ("*.html", "logs/", "group_*", "*_volumes.tsv", "*_xfm.h5")
+_BEYOND_BIDS = ("*.html", "logs/", "group_*", "*_volumes.tsv", "*_xfm.h5", "*_volumes.json", "*_5tt.*")
 
 
 def require_own_output(root: Path, output: Path) -> None:
@@ -37,37 +38,37 @@ def require_own_output(root: Path, output: Path) -> None:
         raise InputError(f"{output} holds another data set; choose a new output folder")
 
 
-def as_uris(text: str, links: Mapping[str, Path]) -> str:
-    """With each path into a linked data set as a BIDS URI, which holds wherever the data are moved."""
-    for name, root in sorted(links.items(), key=lambda link: -len(link[1].parts)):
-        text = text.replace(f"{root}{os.sep}", f"bids:{name}:")
-    return text
+def _write_if_changed(path: Path, content: bytes) -> None:
+    if not path.exists() or path.read_bytes() != content:
+        write_files({path: content}, overwrite=True)
+
+
+def ignore_our_files(output: Path) -> None:
+    path = output / ".bidsignore"
+    # The jobs of an array run side by side, and each would change the same files.
+    with locked(path, wait=True):
+        ignored = path.read_text("utf-8", "replace").splitlines() if path.exists() else []
+        _write_if_changed(path, "".join(f"{line}\n" for line in dict.fromkeys([*ignored, *_BEYOND_BIDS])).encode())
 
 
 def describe_output(output: Path, links: Mapping[str, Path]) -> None:
+    """A link that earlier results refer to stays, and another folder of its kind gets a number."""
     path = output / "dataset_description.json"
-    earlier = json.loads(path.read_bytes()) if path.exists() else {}
-    relative = {name: Path(os.path.relpath(root, output)).as_posix() for name, root in links.items()}
-    description: dict[str, Any] = {
-        "Name": "Tissue segmentations",
-        "BIDSVersion": "1.9.0",
-        "DatasetType": "derivative",
-        "GeneratedBy": [{"Name": "tissueseg", "Version": VERSION}],
-    } | earlier
-    description["DatasetLinks"] = relative | earlier.get("DatasetLinks", {})
-    ignore = output / ".bidsignore"
-    ignored = ignore.read_text("utf-8", "replace").splitlines() if ignore.exists() else []
-    contents = {
-        path: json_bytes(description),
-        output / "dseg.tsv": label_table(BIDS_TISSUES, [COLOURS[TISSUES.index(name)] for name in BIDS_TISSUES]),
-        ignore: "".join(f"{line}\n" for line in dict.fromkeys([*ignored, *_BEYOND_BIDS])).encode(),
-    }
-    outdated = {path: description != earlier, ignore: not set(_BEYOND_BIDS) <= set(ignored)}
-    # Jobs of an array run side by side, so what exists is left alone, and a lost race does no harm.
-    for target, content in contents.items():
-        try:
-            if not target.exists() or outdated.get(target):
-                write_files({target: content}, overwrite=True)
-        except OSError:
-            if not target.exists():
-                raise
+    with locked(path, wait=True):
+        description: dict[str, Any] = {
+            "Name": "Tissue segmentations",
+            "BIDSVersion": "1.9.0",
+            "DatasetType": "derivative",
+            "GeneratedBy": [{"Name": "tissueseg", "Version": VERSION}],
+        } | (json.loads(path.read_bytes()) if path.exists() else {})
+        known = description.setdefault("DatasetLinks", {})
+        for kind, root in links.items():
+            place = Path(os.path.relpath(root, output)).as_posix()
+            if place not in (".", *known.values()):
+                names = (f"{kind}{number if number > 1 else ''}" for number in itertools.count(1))
+                known[next(name for name in names if name not in known or not (output / known[name]).exists())] = place
+        _write_if_changed(path, json_bytes(description))
+        if not (output / "dseg.tsv").exists():
+            rows = [(k, name, COLOURS[TISSUES.index(name)]) for k, name in enumerate(BIDS_TISSUES, 1)]
+            write_files({output / "dseg.tsv": label_table(rows).content}, overwrite=True)
+    ignore_our_files(output)

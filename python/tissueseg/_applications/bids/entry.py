@@ -9,6 +9,7 @@ from typing import Any
 
 from tissueseg._images import names
 from tissueseg._images.names import entities_of
+from tissueseg._output.layout import Layout, linked_data_sets
 from tissueseg._output.sidecar import read_sidecar
 
 #: Results of this suffix have plain names, which sMRIPrep looks for. The others' carry their suffix in desc-.
@@ -61,13 +62,10 @@ class Entry:
         marked = self.output_root / self.folder / f"{self.name}_desc-{self.suffix}_dseg.json"
         return "" if self.suffix == _MAIN_SUFFIX and not marked.exists() else self.suffix
 
-    def output(self, ending: str) -> Path:
-        """`ending` is as in the names of `segment`, such as label-GM_probseg.nii.gz or desc-brain_mask.nii.gz."""
-        *parts, last = ending.split("_")
-        if self._mark:
-            described = "".join(part.removeprefix("desc-") for part in parts if part.startswith("desc-"))
-            parts = [*(part for part in parts if not part.startswith("desc-")), f"desc-{self._mark}{described}"]
-        return self.output_root / self.folder / "_".join([self.name, *parts, last])
+    @cached_property
+    def layout(self) -> Layout:
+        root = self.output_root
+        return Layout(root / self.folder, self.name, root, linked_data_sets(root), self._mark)
 
     @property
     def failure_log(self) -> Path:
@@ -80,26 +78,3 @@ class Entry:
         sidecars = (read_sidecar(path) for path in (self.output_root / self.folder).glob("*_dseg.json"))
         suffixes = {_source_suffix(sidecar) for sidecar in sidecars if sidecar and sidecar.get("inputs")}
         return bool(suffixes) and self.suffix not in suffixes
-
-    def channel(self, suffix: str) -> Path | None:
-        """The session's scan of that suffix that shares most entities with this one, and then has fewest others."""
-        own = entities_of(self.image).items()
-        found = [path for end in names.NIFTI for path in sorted(self.image.parent.glob(f"sub-*_{suffix}{end}"))]
-        found = [path for path in found if why_not_wanted(path) is None]
-        return max(
-            found, key=lambda path: (len(entities_of(path).items() & own), -len(entities_of(path))), default=None
-        )
-
-    def mask_in(self, derivatives: Path) -> Path:
-        """The mask that shares most of the scan's entities and has no others, so that one can serve several runs."""
-        own = entities_of(self.image).items()
-        folders = dict.fromkeys([self.folder, Path(self.folder.parts[0], "anat")])
-        found = [
-            path
-            for folder in folders
-            for end in names.NIFTI
-            for path in sorted((derivatives / folder).glob(f"*_desc-brain_mask{end}"))
-            if entities_of(path).items() - {("desc", "brain")} <= own
-        ]
-        expected = derivatives / self.folder / f"{self.name}_desc-brain_mask.nii.gz"
-        return max(found, key=lambda path: len(entities_of(path)), default=expected)

@@ -1,152 +1,151 @@
-"""The cohort's table and page."""
+"""The cohort's table."""
 
 from __future__ import annotations
 
-import json
-import math
-from collections.abc import Sequence
-from dataclasses import fields
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
-from tissueseg._applications.bids.derivatives import as_uris
+from tissueseg._applications.bids.ages import ages_of
+from tissueseg._applications.bids.corrections import recorded
 from tissueseg._applications.bids.entry import Entry
+from tissueseg._applications.bids.group_page import Scan, group_page
 from tissueseg._applications.bids.mean_map import MEAN_MAP, mean_grey_maps
+from tissueseg._applications.bids.strips import OUTLIER_LIMIT, Strip, column, strips_of
 from tissueseg._base.errors import InputError
 from tissueseg._base.structures import STRUCTURES
-from tissueseg._base.tissues import POOR_TEMPLATE_MATCH, REGIONS, TISSUES
+from tissueseg._base.tissues import REGIONS, TISSUES
+from tissueseg._files.tables import VERSION_COLUMN, Column, dictionary_bytes, table_bytes
+from tissueseg._files.writing import write_files
 from tissueseg._images.volume import Array
-from tissueseg._methods.outcome import Quality
-from tissueseg._output.files import write_files
-from tissueseg._output.report import pictures
-from tissueseg._output.report.page import data_uri, render
-from tissueseg._output.sidecar import read_sidecar
-from tissueseg._output.tables import table_bytes
+from tissueseg._measures.catalogue import MEASURES
+from tissueseg._measures.measure import EVERYTHING, Figure, Saved
+from tissueseg._measures.standard_space import MATCH, POORLY_REGISTERED
+from tissueseg._output.layout import as_uris
+from tissueseg._output.stored import Stored
 
-_COLUMNS = (*TISSUES, "total")
-_OUTLIER_LIMIT = 3.5
-_FEWEST_FOR_OUTLIERS = 5
+#: These keep the places that they had in release 0.3.0. Any others follow them.
+_RELEASED_ORDER = (
+    *("participant_id", "session_id", "scan", "status", "CSF_ml", "GM_ml", "WM_ml", "total_ml"),
+    *("outlier", "warnings", "suffix", "quality_score", "quality_noise", "quality_contrast", "quality_shading"),
+    *("intracranial_ml", *(f"{each.name}_ml" for each in REGIONS)),
+    *("contrasts", "brain_complete", "missing_ml", "missing_sides", "sides_known", "lesion_load_ml", "lesion_count"),
+    *("template_match", "poorly_registered", *(f"{each.name}_ml" for each in STRUCTURES)),
+)
+_MOST_REASONS = 6
 
 
-def _row(entry: Entry, sidecar: dict[str, Any] | None) -> dict[str, Any]:
-    row: dict[str, Any] = {"participant_id": entry.entity("sub"), "session_id": entry.entity("ses"), "scan": entry.name}
-    volumes: dict[str, float] = {}
+def _status(entry: Entry, stored: Stored | None) -> tuple[str, str]:
     if entry.problem:
-        status, notes = "failed", as_uris(entry.problem, {"raw": entry.root})
-    elif entry.failure_log.exists():  # then any result is from an older file or other settings
-        status, notes = "failed", entry.failure_log.read_text("utf-8", "replace").strip()
-    elif sidecar is None:
-        status, notes = "missing", "the participant level has not segmented it"
-    else:
-        status, notes = "done", "; ".join(sidecar["warnings"])
-        volumes = sidecar["volumes"] | {"total": sum(sidecar["volumes"].values())}
-    row |= {"status": status} | {f"{name}_ml": volumes.get(name) for name in _COLUMNS}
-    row |= {"outlier": None, "warnings": notes or None, "suffix": entry.suffix}
-    stored = sidecar if volumes and sidecar else {}
-    return row | _anatomy_columns(stored) | _check_columns(stored) | _structure_columns(stored)
-
-
-def _anatomy_columns(sidecar: dict[str, Any]) -> dict[str, float | None]:
-    """Empty for a result without anatomy, which includes all those of release 0.1.0."""
-    quality, regions = sidecar.get("quality") or {}, sidecar.get("region_volumes") or {}
-    return (
-        {f"quality_{each.name}": quality.get(each.name) for each in fields(Quality)}
-        | {"intracranial_ml": sidecar.get("intracranial_volume")}
-        | {f"{region.name}_ml": regions.get(region.name) for region in REGIONS}
+        return "failed", as_uris(entry.problem, {"raw": entry.root})
+    if entry.failure_log.exists():  # then any result is from an older file or other settings
+        return "failed", entry.failure_log.read_text("utf-8", "replace").strip()
+    if stored is None:
+        return "missing", "the participant level has not segmented it"
+    # Only a file that is newer than its sidecar is worth reading.
+    written = stored.layout.sidecar.stat().st_mtime
+    touched = any(file.path.exists() and file.path.stat().st_mtime > written for file in stored.files.values())
+    edits = (
+        f"{stored.files[ending].path.name} was edited since these figures; run the participant level again"
+        for ending in (stored.pending_edits() if touched else ())
     )
+    return "done", "; ".join([*edits, *stored.sidecar["warnings"]])
 
 
-def _check_columns(sidecar: dict[str, Any]) -> dict[str, Any]:
-    """What a script needs to choose the scans that can be compared."""
-    missing, load = sidecar.get("missing_brain"), sidecar.get("lesion_load") or {}
-    match = sidecar.get("registrations", {}).get(sidecar.get("standard_space"), {}).get("match")
-    return {
-        "contrasts": "+".join(sidecar.get("contrasts", ())) or None,
-        "brain_complete": sidecar.get("brain_complete"),
-        "missing_ml": None if missing is None else sum(missing.values()),
-        "missing_sides": ",".join(missing or ()) or None,
-        "sides_known": sidecar.get("sides_known"),
-        "lesion_load_ml": load.get("volume"),
-        "lesion_count": load.get("count"),
-        "template_match": match,
-        "poorly_registered": None if match is None else match < POOR_TEMPLATE_MATCH,
+def _notes(sidecar: Mapping[str, Any]) -> str | None:
+    notes = sidecar.get("notes") or {}
+    names = {note: [name for name in notes if notes[name] == note and name != EVERYTHING] for note in notes.values()}
+    return "; ".join(f"{note} ({', '.join(each)})" if each else note for note, each in names.items()) or None
+
+
+def _about(entry: Entry, status: str, warnings: str, sidecar: dict[str, Any], age: float | None) -> Iterator[Figure]:
+    mask = recorded(sidecar, "mask") or {}
+    cells = {
+        Column("participant_id", "The participant"): entry.entity("sub"),
+        Column("session_id", "The session"): entry.entity("ses"),
+        Column("scan", "The scan's entities"): entry.name,
+        Column("status", "Whether it is done, failed or missing"): status,
+        Column("outlier", "The figures in which it stands out from the cohort, the furthest first"): None,
+        Column("warnings", "Its warnings, or why it failed"): warnings or None,
+        Column("suffix", "The scan's BIDS suffix"): entry.suffix,
+        Column("contrasts", "The channels that were used"): "+".join(sidecar.get("contrasts", ())) or None,
+        Column("age", "From the raw data set's tables", "year"): age,
+        Column("mask_source", "Where the mask came from: network, surface, image, given or edited"): mask.get("by")
+        or sidecar.get("mask_source"),
+        Column("mask_file", "The mask that was given"): mask.get("file"),
+        Column("notes", "Reasons to doubt single figures, with their names"): _notes(sidecar),
+        VERSION_COLUMN: sidecar.get("version"),
     }
+    return (Figure(*cell) for cell in cells.items())
 
 
-def _structure_columns(sidecar: dict[str, Any]) -> dict[str, float | None]:
-    """FreeSurfer's "CSF" is the region outer_csf, which has its column already, and is not the tissue."""
-    volumes = sidecar.get("structure_volumes") or {}
-    return {f"{each.name}_ml": volumes.get(each.name) for each in STRUCTURES if each.name not in TISSUES}
+def _figures(entry: Entry, stored: Stored | None, age: float | None) -> list[tuple[str, Figure]]:
+    """Each with its section's title."""
+    status, warnings = _status(entry, stored)
+    saved = stored.saved if stored and status == "done" else Saved({}, {})
+    try:
+        measured = [(measure.title, figure) for measure in MEASURES for figure in measure.figures(saved)]
+    except (InputError, OSError) as error:  # a table of this scan alone
+        status, warnings, saved, measured = "failed", as_uris(str(error), entry.layout.links), Saved({}, {}), []
+    return [*(("", figure) for figure in _about(entry, status, warnings, dict(saved.sidecar), age)), *measured]
 
 
-def _flag_poor_registrations(rows: list[dict[str, Any]]) -> None:
+def _reasons(rows: Sequence[dict[str, Any]], strips: Sequence[Strip], ages: Array) -> list[list[tuple[float, str]]]:
+    """For each scan: how far beyond its limit each outlying figure lies, and its name, the furthest first."""
+    totals = column(rows, "total_ml")
+    main = [Strip("", f"{name} share", "%", 100 * column(rows, f"{name}_ml") / totals, ages, True) for name in TISSUES]
+    limits = [(strip, OUTLIER_LIMIT) for strip in (*main, Strip("", "total volume", "mL", totals, ages, True))]
+    # The tissues' own strips would only say the same again.
+    limits += [(strip, strip.limit_among(len(strips))) for strip in strips if strip.section != MEASURES[0].title]
+    reasons: list[list[tuple[float, str]]] = [[] for _ in rows]
+    for strip, limit in limits:
+        for scan in np.flatnonzero(np.abs(strip.distances) > limit):
+            distance = strip.distances[scan]
+            reasons[scan].append((abs(distance) / limit, f"{'high' if distance > 0 else 'low'} {strip.title}"))
+    return [sorted(each, reverse=True) for each in reasons]
+
+
+def _in_words(reasons: Sequence[tuple[float, str]]) -> str | None:
+    more = [f"and {len(reasons) - _MOST_REASONS} more"] if len(reasons) > _MOST_REASONS else []
+    return "; ".join([*(name for _, name in reasons[:_MOST_REASONS]), *more]) or None
+
+
+def _flag_poor_registrations(rows: Sequence[dict[str, Any]]) -> None:
     """Also those that are poor only beside the rest of the cohort."""
-    rows = [row for row in rows if row["template_match"] is not None]
-    if len(rows) >= _FEWEST_FOR_OUTLIERS:
-        for row, distance in zip(rows, _distances([row["template_match"] for row in rows]), strict=True):
-            row["poorly_registered"] |= bool(distance < -_OUTLIER_LIMIT)
+    matches = column(rows, MATCH.name)
+    for scan in np.flatnonzero(Strip("", "", "", matches, np.full(len(rows), np.nan)).distances < -OUTLIER_LIMIT):
+        rows[scan][POORLY_REGISTERED.name] = True
 
 
-def _distances(values: Any) -> Array:
-    """From the median, in robust standard deviations."""
-    # The floor keeps near copies of one scan from making a trivial difference an outlier.
-    spread = max(stats.median_abs_deviation(values, scale="normal"), 0.01 * np.median(values), 1e-9)
-    return (values - np.median(values)) / spread
-
-
-def _urgency(row: dict[str, Any]) -> tuple[bool, float]:
-    """Failed and missing scans, then the poorest quality, then those without a score."""
-    return row["status"] == "done", math.inf if row["quality_score"] is None else row["quality_score"]
-
-
-def _flag_outliers(rows: list[dict[str, Any]]) -> None:
-    if len(rows) < _FEWEST_FOR_OUTLIERS:
-        return
-    totals = np.array([row["total_ml"] for row in rows])
-    measures = {f"{name} share": np.array([row[f"{name}_ml"] for row in rows]) / totals for name in TISSUES}
-    for name, values in (measures | {"total volume": totals}).items():
-        for row, distance in zip(rows, _distances(values), strict=True):
-            if abs(distance) > _OUTLIER_LIMIT:
-                row["outlier"] = ", ".join(
-                    filter(None, [row["outlier"], f"{'high' if distance > 0 else 'low'} {name}"])
-                )
-
-
-def summarise(entries: Sequence[Entry], output: Path) -> list[dict[str, Any]]:
-    """Write group_volumes.tsv and group_report.html, and return the table's rows."""
-    sidecars = [read_sidecar(entry.output("dseg.json")) for entry in entries]
-    rows = [_row(entry, sidecar) for entry, sidecar in zip(entries, sidecars, strict=True)]
+def summarise(entries: Sequence[Entry], output: Path) -> tuple[list[dict[str, Any]], list[str]]:
+    """Write group_volumes.tsv, its dictionary and group_report.html. Returns the table's rows, and any warnings."""
+    results = [Stored.at(entry.layout) for entry in entries]
+    years, doubt = ages_of(entries)
+    figures = [_figures(*each) for each in zip(entries, results, years, strict=True)]
+    kinds = {figure.column.name: (section, figure) for each in figures for section, figure in each}
+    order = [name for name in dict.fromkeys([*_RELEASED_ORDER, *kinds]) if name in kinds]
+    rows = [dict.fromkeys(order) | {figure.column.name: figure.value for _, figure in each} for each in figures]
     if all(row["status"] == "missing" for row in rows):
         raise InputError(f"{output} holds no results; run the participant level first")
-    done = [row for row in rows if row["status"] == "done"]
-    _flag_outliers(done)
-    _flag_poor_registrations(done)
-    usable = zip(entries, sidecars, rows, strict=True)
-    means = mean_grey_maps([(entry, each) for entry, each, row in usable if each and row["poorly_registered"] is False])
 
-    settings = {json.dumps(each.get("provenance", {}).get("settings"), sort_keys=True) for each in sidecars if each}
-    with_anatomy = {row["quality_score"] is not None for row in done}
-    reports = {entry.name: entry.output("report.html") for entry in entries}
-    boxes = {name: {"cohort": [row[f"{name}_ml"] for row in done]} for name in _COLUMNS}
-    page = render(
-        "group.html",
-        title=f"Tissue volumes of the cohort's {entries[0].suffix} scans",
-        rows=sorted(rows, key=_urgency),
-        done=sorted(done, key=_urgency),
-        columns=_COLUMNS,
-        links={name: path.is_file() and path.relative_to(output).as_posix() for name, path in reports.items()},
-        mixed_settings=len(settings) > 1,
-        mixed_anatomy=len(with_anatomy) > 1,
-        mixed_channels=len({row["contrasts"] for row in done}) > 1,
-        means=means,
-        plot=data_uri(pictures.png_bytes(pictures.box_plots(boxes, "mL"))),
-        limit=_OUTLIER_LIMIT,
-        fewest=_FEWEST_FOR_OUTLIERS,
-    )
-    contents = {output / each.file_name: each.content for each in means}
-    contents |= {output / "group_volumes.tsv": table_bytes(rows, "\t"), output / "group_report.html": page}
-    write_files(contents, overwrite=True, obsolete=output.glob(MEAN_MAP.format("*")))
-    return rows
+    ages = np.array(years, float)
+    strips = [strip for section, figure in kinds.values() for strip in strips_of(section, figure, rows, ages)]
+    reasons = _reasons(rows, strips, ages)
+    for row, each in zip(rows, reasons, strict=True):
+        row["outlier"] = _in_words(each)
+    _flag_poor_registrations(rows)
+    strangeness = (found[0][0] if found else 0.0 for found in reasons)
+    scans = list(map(Scan, entries, results, rows, strangeness))
+    well_registered = (scan for scan in scans if scan.row[POORLY_REGISTERED.name] is False)
+    means = mean_grey_maps([(scan.entry, scan.stored.sidecar) for scan in well_registered if scan.stored])
+
+    warnings = [as_uris(doubt, {"raw": entries[0].root})] if doubt else []
+    contents = {output / each.file_name: each.content for each in means} | {
+        output / "group_volumes.tsv": table_bytes(rows, "\t"),
+        output / "group_volumes.json": dictionary_bytes(kinds[name][1].column for name in order),
+        output / "group_report.html": group_page(scans, strips, means, warnings),
+    }
+    write_files(contents, overwrite=True, obsolete=list(output.glob(MEAN_MAP.format("*"))))
+    return rows, [doubt] if doubt else []

@@ -9,11 +9,12 @@ import numpy as np
 
 from tissueseg._applications.bids.entry import Entry
 from tissueseg._base.errors import InputError
+from tissueseg._files.outputs import nifti_bytes
 from tissueseg._images.align import same_grid
 from tissueseg._images.kinds import load
-from tissueseg._output.files import nifti_bytes
-from tissueseg._output.report import pictures
-from tissueseg._output.report.page import data_uri
+from tissueseg._measures.other_spaces import share_ending
+from tissueseg._pictures import figures
+from tissueseg._pictures.panels import data_uri
 
 MEAN_MAP = "group_space-{}_label-GM_desc-mean_probseg.nii.gz"
 
@@ -26,7 +27,7 @@ class MeanMap(NamedTuple):
 
 
 def _mean(space: str, entries: Sequence[Entry]) -> MeanMap:
-    maps = (load(entry.output(f"space-{space}_label-GM_probseg.nii.gz"), "a map") for entry in entries)
+    maps = (load(entry.layout.path(share_ending(space, "GM")), "a map") for entry in entries)
     first = next(maps)
     total = first.data.astype(np.float64)
     for each in maps:
@@ -34,7 +35,7 @@ def _mean(space: str, entries: Sequence[Entry]) -> MeanMap:
             raise InputError(f"{each.name} and {first.name} lie on different grids; use one template for all scans")
         total += each.data
     mean = (total / len(entries)).astype(np.float32)
-    picture = data_uri(pictures.png_bytes(pictures.three_planes(mean, first.space)))
+    picture = data_uri(figures.png_bytes(figures.three_planes(mean, first.space)))
     return MeanMap(MEAN_MAP.format(space), len(entries), nifti_bytes(mean, first.space), picture)
 
 

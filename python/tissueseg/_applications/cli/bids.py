@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from collections import Counter
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,6 +16,7 @@ from tissueseg._base.tissues import BIDS_SUFFIXES
 
 if TYPE_CHECKING:
     from tissueseg._applications.bids.entry import Entry
+    from tissueseg._applications.bids.job import Job
 
 
 _SHARED_FOLDER = (
@@ -37,10 +39,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=("T2w", "PDw", "FLAIR"),
         help="the session's scans to add as further channels; a FLAIR measures the lesion load",
     )
-    add("--masks", type=Path, metavar="DIR", help="derivatives with a desc-brain_mask for each scan")
+    add("--channel-filter", nargs="+", metavar="KEY-VALUE", help="choose among several such scans, as acq-3d or run-2")
+    add("--masks", type=Path, metavar="DIR", help="derivatives with a desc-brain_mask for some or all of the scans")
+    add("--exclude", type=Path, metavar="DIR", help="a data set with regions to leave out, as label-lesion_roi")
     add("--extract-brain", action="store_true", help="for every scan (default: for those that are whole heads)")
     add("--report", action=argparse.BooleanOptionalAction, default=True, help="write a page for each scan")
-    add("--overwrite", action="store_true", help="segment again what is up to date, too")
+    add("--overwrite", action="store_true", help="segment everything again, and drop earlier corrections and measures")
     add("--scheduler", metavar="ADDRESS", help="a running Dask scheduler (default: a local cluster)")
     add("--workers", type=int, metavar="N", help="of the local cluster (default: one for each usable core)")
     add("--memory-limit", metavar="SIZE", help="of each local worker, as 4GB (default: its share of any quota)")
@@ -51,76 +55,91 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="to wait without workers (default: 60; with --scheduler, no limit)",
     )
     add("--threads", type=int, default=1, metavar="N", help="for each scan (default: 1)")
-    options.add_spaces(parser)
+    options.add_register(parser)
+    options.add_measures(parser, for_cohorts=True)
     options.add_method(parser, images=False)
 
 
-def _space_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    """With whole paths, as the workers may run in another folder. Labels that serve a cohort lie in the template."""
-    keywords = options.given(arguments, options.SPACE_OPTIONS)
-    for path in filter(None, [*(arguments.measure or ()), arguments.template]):
-        if not Path(path).exists():
-            raise InputError(f"{path} does not exist; check the path")
-    if arguments.template:
-        keywords["template"] = Path(arguments.template).absolute()
-    if arguments.measure:
-        keywords |= {"measure": [Path(path).absolute() for path in arguments.measure], "measure_space": "standard"}
-    return keywords
+def _measure_options(arguments: argparse.Namespace, entries: list[Entry]) -> dict[str, Any]:
+    """With whole paths, as the workers may run in another folder."""
+    from tissueseg._measures.catalogue import MEASURES
+    from tissueseg._measures.deriving import orders_for
+    from tissueseg._output.loading import derived_in
+    from tissueseg._output.stored import Stored
+
+    wanted = options.measure_options(arguments)
+    for measure in MEASURES:
+        wanted |= measure.for_cohorts(wanted)
+    stored = [] if arguments.overwrite else filter(None, (Stored.at(entry.layout) for entry in entries))
+    already = {each.order.measure.name for result in stored for each in derived_in(result).values()}
+    for order in orders_for(wanted, has_tissues=True, already=already):
+        for name, path in order.options.items():
+            if not isinstance(path, Path):
+                continue
+            if not path.exists():
+                raise InputError(f"{path} does not exist; check the path")
+            given = wanted[name]
+            wanted[name] = [Path(each).absolute() for each in given] if isinstance(given, list) else path.absolute()
+    return wanted
+
+
+def _jobs(arguments: argparse.Namespace, entries: list[Entry]) -> list[Job]:
+    from tissueseg._applications.bids import companions
+    from tissueseg._applications.bids.derivatives import describe_output
+    from tissueseg._applications.bids.job import Job, settings_of
+    from tissueseg._base.threads import thread_count
+
+    first = entries[0]
+    folders = {kind: folder.absolute() for kind in companions.CORRECTIONS if (folder := getattr(arguments, kind))}
+    if "masks" in folders and arguments.extract_brain:
+        raise InputError("both masks and brain extraction were asked for; drop one of them")
+    keywords = options.method_options(arguments) | options.given(arguments, ["register"])
+    keywords |= {"contrast": BIDS_SUFFIXES[first.suffix], "extract_brain": arguments.extract_brain or None}
+    settings_of(keywords)
+    if first.suffix in (arguments.channels or ()):
+        raise InputError(f"{first.suffix} is both the scan and a further channel; drop it from --channels")
+    wanted, usable = _measure_options(arguments, entries), [entry for entry in entries if not entry.problem]
+    offered = {kind: companions.corrections_in(folder, kind, usable) for kind, folder in folders.items()}
+    if any(entry.shares_folder for entry in entries):
+        complain("tissueseg", "warning", _SHARED_FOLDER.format(first.output_root))
+    threads, filters = thread_count(arguments.threads), companions.parse_filters(arguments.channel_filter or ())
+    describe_output(first.output_root, {"raw": first.root} | folders)
+    jobs = []
+    for entry in map(replace, usable):  # anew, as its layout now has the links
+        channels = {suffix: companions.channel_of(entry, suffix, filters) for suffix in arguments.channels or ()}
+        corrections = {kind: found.get(entry.image) for kind, found in offered.items()}
+        jobs.append(Job(entry, corrections, channels, keywords, wanted, arguments.report, arguments.overwrite, threads))
+    return jobs
 
 
 def _participants(arguments: argparse.Namespace, entries: list[Entry]) -> int:
     from tissueseg._applications.bids.allowance import workers_and_memory
     from tissueseg._applications.bids.cluster import Cluster, run_jobs
-    from tissueseg._applications.bids.derivatives import as_uris, describe_output
-    from tissueseg._applications.bids.job import Job, settings_of
     from tissueseg._base.threads import thread_count
-    from tissueseg._output.files import write_files
-    from tissueseg._output.tables import text_bytes
 
-    masks = arguments.masks and arguments.masks.absolute()
-    if masks and not masks.is_dir():
-        raise InputError(f"{masks} is not a folder; give the derivatives that hold the brain masks")
-    if masks and arguments.extract_brain:
-        raise InputError("both masks and brain extraction were asked for; drop one of them")
-    keywords = options.method_options(arguments) | {
-        "contrast": BIDS_SUFFIXES[entries[0].suffix],
-        "extract_brain": arguments.extract_brain or None,
-    }
-    keywords |= _space_options(arguments)
-    settings_of(keywords)
-    if entries[0].suffix in (arguments.channels or ()):
-        raise InputError(f"{entries[0].suffix} is both the scan and a further channel; drop it from --channels")
-    if any(entry.shares_folder for entry in entries):
-        complain("tissueseg", "warning", _SHARED_FOLDER.format(entries[0].output_root))
-    threads = thread_count(arguments.threads)
-    workers, memory = workers_and_memory(arguments.workers, threads)
+    workers, memory = workers_and_memory(arguments.workers, thread_count(arguments.threads))
     cluster = Cluster(arguments.scheduler, workers, arguments.memory_limit or memory, arguments.worker_timeout)
-    links = {"raw": entries[0].root} | ({"masks": masks} if masks and masks != entries[0].root else {})
-    describe_output(entries[0].output_root, links)
-
-    jobs = []
     failed = [f"{entry.name}: {entry.problem}" for entry in entries if entry.problem]
-    entries = [entry for entry in entries if not entry.problem]
-    unusable = len(failed)
-    for entry in entries:
-        channels = {suffix: entry.channel(suffix) for suffix in arguments.channels or ()}
-        job = Job(entry, masks and entry.mask_in(masks), keywords, arguments.report, threads, links, channels)
-        if arguments.overwrite or not job.is_done():
+    counts, jobs = Counter[str](), []
+    for job in _jobs(arguments, entries):
+        if job.is_done():
+            counts["up to date"] += 1
+            job.record_failure(None)
+        else:
             jobs.append(job)
-        else:
-            entry.failure_log.unlink(missing_ok=True)
     ended = run_jobs(jobs, cluster, partial(complain, "tissueseg", "notice")) if jobs else ()
-    for number, (job, warnings, error) in enumerate(ended, 1):
-        print(f"[{number}/{len(jobs)}] {printable(job.entry.name)} {'failed' if error else 'done'}", flush=True)
-        for warning in warnings:
-            complain("tissueseg", "warning", f"{job.entry.name}: {warning}")
-        if error:
-            failed.append(f"{job.entry.name}: {error}")
-            write_files({job.entry.failure_log: text_bytes(as_uris(error, links) + "\n")}, overwrite=True)
-        else:
-            job.entry.failure_log.unlink(missing_ok=True)
-    segmented = len(jobs) + unusable - len(failed)
-    print(f"{segmented} segmented, {len(entries) - len(jobs)} up to date, {len(failed)} failed")
+    for number, (job, ending) in enumerate(ended, 1):
+        print(f"[{number}/{len(jobs)}] {printable(job.entry.name)} {'failed' if ending.error else 'done'}", flush=True)
+        for kind, messages in (("notice", ending.notices), ("warning", ending.warnings)):
+            for message in messages:
+                complain("tissueseg", kind, f"{job.entry.name}: {message}")
+        counts[ending.work] += 1
+        if ending.error:
+            failed.append(f"{job.entry.name}: {ending.error}")
+        if ending.work != "refused":
+            job.record_failure(ending.error)
+    derived = f", {counts['derived']} with measures added" if counts["derived"] else ""
+    print(f"{counts['segmented']} segmented, {counts['up to date']} up to date, {len(failed)} failed{derived}")
     for line in sorted(failed):
         complain("tissueseg", "error", line)
     return 1 if failed else 0
@@ -140,7 +159,9 @@ def run(arguments: argparse.Namespace) -> int:
         return _participants(arguments, entries)
     from tissueseg._applications.bids.group import summarise
 
-    rows = summarise(entries, output)
+    rows, warnings = summarise(entries, output)
+    for warning in warnings:
+        complain("tissueseg", "warning", warning)
     counts = Counter(row["status"] for row in rows) + Counter("outlying" for row in rows if row["outlier"])
     print(", ".join(f"{count} {status}" for status, count in counts.items()))
     print(f"Wrote group_volumes.tsv and group_report.html to {printable(output)}")

@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from tissueseg._output.files import check_destination
+    from tissueseg._files.writing import check_destination
     from tissueseg._tools.evaluate.compare import OUTPUTS, compare
 
     check_destination([arguments.output / name for name in OUTPUTS], [], overwrite=arguments.overwrite)

@@ -16,11 +16,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from tissueseg._files.outputs import Image
+    from tissueseg._files.writing import check_destination, write_files
     from tissueseg._images.kinds import load
     from tissueseg._interface.segment import segment
-    from tissueseg._output.files import check_destination, write_files
-    from tissueseg._output.report.pictures import overview, png_bytes
-    from tissueseg._output.saving import image_content, main_outputs
+    from tissueseg._output.saving import main_outputs
+    from tissueseg._pictures.figures import overview, png_bytes
     from tissueseg._tools.simulate.head import atlas_head
     from tissueseg._tools.simulate.scanner import simulate
 
@@ -28,12 +29,13 @@ def run(arguments: argparse.Namespace) -> None:
     # The demo's own folder holds nothing that a second run would not make again.
     overwrite = arguments.overwrite or str(arguments.output) == _DEFAULT_FOLDER
     check_destination([*main_outputs(arguments.output, _STEM), head, picture], [], overwrite=overwrite)
-    image = simulate(atlas_head()).images["t1"]
+    scan = load(simulate(atlas_head()).images["t1"], "the head")
+    # It is segmented from its file, so that `derive` finds it again.
+    write_files({head: Image([scan.data], scan.space).content}, overwrite=overwrite)
     with progress_bar("segmenting") as progress:
-        result = segment(image, contrast="t1", progress=progress)
+        result = segment(head, contrast="t1", progress=progress)
     result.save(arguments.output, _STEM, overwrite=overwrite, report=True)
-    voxels, figure = load(image, "the head"), overview(result._result, structures=True)
-    write_files({head: image_content([voxels.data], 0, voxels.space), picture: png_bytes(figure)}, overwrite=overwrite)
+    write_files({picture: png_bytes(overview(result._result, structures=True))}, overwrite=overwrite)
     print_volumes(result.volumes)
     left, right = ((result.structure_volumes or {})[f"{side}-Hippocampus"] for side in ("Left", "Right"))
     print(f"The hippocampus has {left:.2f} mL on the left, and {right:.2f} mL on the right")

@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from tissueseg._output.tables import json_bytes
+    from tissueseg._files.tables import json_bytes
     from tissueseg.evaluate import entropy, fraction_error, score
 
     remaps = {name: dict(pairs) for name, pairs in options.given(arguments, ("remap", "remap_truth")).items()}

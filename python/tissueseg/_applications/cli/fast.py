@@ -93,7 +93,8 @@ def _keywords(arguments: argparse.Namespace, image: Path, contrast: str, *, firs
 
 def _run(arguments: argparse.Namespace) -> None:
     from tissueseg._applications.fast import conventions, inputs, outputs
-    from tissueseg._output.files import check_destination
+    from tissueseg._files.writing import check_destination
+    from tissueseg._measures.deriving import with_usual_measures
     from tissueseg._pipeline.request import Request
     from tissueseg._pipeline.run import run
 
@@ -118,19 +119,19 @@ def _run(arguments: argparse.Namespace) -> None:
     channels = images if first_leads else images[::-1]
     result = run(Request.of(channels, None, **_keywords(arguments, channels[0], contrast, first_leads=first_leads)))
 
-    outcome = replace(result.outcome, warnings=tuple(map(for_fast, result.outcome.warnings)))
-    warn_all(outcome.warnings)
-    if result.extracted is not None:
+    outcome = result.outcome
+    if result.mask is not None:
         _notice(f"{channels[0]} shows more than the brain, so its brain was extracted first")
     if not first_leads:
         outcome = conventions.reordered(outcome, conventions.class_order(outcome, contrast))
         if arguments.classes == 3 and outcome.names != conventions.USUAL_ORDER[contrast]:
             _notice(f"by their brightness the classes are {', '.join(outcome.names)}, which is unusual for this -t")
-    result = replace(result, outcome=outcome)
+    measured = with_usual_measures(replace(result, outcome=outcome))
+    warn_all(map(for_fast, measured.warnings))
     wanted = [name for name in ("segments", "probabilities", "bias", "restore") if getattr(arguments, name)]
-    outputs.write(result, files, wanted + ([] if arguments.nopve else ["pve"]), channels)
+    outputs.write(measured, files, wanted + ([] if arguments.nopve else ["pve"]), channels)
     if arguments.verbose:
-        print_volumes(result.volumes)
+        print_volumes(outcome.volumes)
 
 
 def _run_with_own_advice(arguments: argparse.Namespace) -> None:

@@ -57,18 +57,30 @@ def add_contrast(parser: argparse.ArgumentParser) -> None:
     )
 
 
-SPACE_OPTIONS = ("register", "measure", "standard_space", "template")
+def add_register(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--register", action=argparse.BooleanOptionalAction, help="further channels, rigidly (default); or use headers"
+    )
 
 
-def add_spaces(parser: argparse.ArgumentParser) -> Any:
-    """Returns the group of flags."""
-    group = parser.add_argument_group("other scans and spaces")
-    add = group.add_argument
-    add("--register", action=argparse.BooleanOptionalAction, help="further channels, rigidly (default); or use headers")
-    add("--standard-space", action="store_true", help="write warped and modulated fractions, and both transforms")
-    add("--template", metavar="IMAGE", help="of standard space (default: MNI152NLin2009aSym, from nilearn)")
-    add("--measure", action="append", metavar="LABELS", help="write the tissue volumes in each label; repeatable")
-    return group
+def add_measures(parser: argparse.ArgumentParser, *, for_cohorts: bool = False) -> None:
+    from tissueseg._measures.catalogue import all_options
+
+    group = parser.add_argument_group("measures")
+    for option in all_options():
+        how: dict[str, Any] = {"action": "store_true"}
+        if option.metavar:
+            action = "append" if option.repeatable else "store"
+            how = {"action": action, "metavar": option.metavar, "choices": option.choices or None}
+        if option.serves_cohorts or not for_cohorts:
+            group.add_argument(flag(option.name), *option.aliases, help=option.help, **how)
+
+
+def measure_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """What add_measures's flags say, as keywords of segment()."""
+    from tissueseg._measures.catalogue import all_options
+
+    return given(arguments, [option.name for option in all_options() if hasattr(arguments, option.name)])
 
 
 def _all_parameters() -> dict[str, Parameter[Any]]:

@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from tissueseg._output.files import check_destination
+    from tissueseg._files.writing import check_destination
     from tissueseg._tools.simulate.scanner import simulate
 
     check_destination([arguments.output / "simulation.json"], [], overwrite=arguments.overwrite)

@@ -8,9 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from tissueseg._base.deferred import Deferred
 from tissueseg._base.threads import thread_count
 from tissueseg._base.tissues import TISSUES
-from tissueseg._methods.outcome import Deferred, Outcome
+from tissueseg._methods.outcome import Outcome
 from tissueseg._steps.anatomy import find_anatomy
 from tissueseg._steps.inputs.contrast import decide_contrasts, from_name
 from tissueseg._steps.inputs.scan import load_scan
@@ -50,6 +51,7 @@ def reordered(outcome: Outcome, order: Sequence[int]) -> Outcome:
     model = replace(
         outcome.model, means=outcome.model.means[order], covariances=None if covariances is None else covariances[order]
     )
-    names = tuple(outcome.names[k] for k in order) if outcome.names == TISSUES else outcome.names
-    sizes = tuple(outcome.sizes[k] for k in order)
-    return replace(outcome, labels=labels, maps=maps, model=model, names=names, sizes=sizes)
+    sizes = list(outcome.volumes.values())
+    names = [outcome.names[k] for k in order] if outcome.names == TISSUES else outcome.names
+    volumes = {name: sizes[k] for name, k in zip(names, order, strict=True)}
+    return replace(outcome, labels=labels, maps=maps, model=model, volumes=volumes)

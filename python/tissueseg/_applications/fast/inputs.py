@@ -90,7 +90,7 @@ def priors(files: Sequence[str] | None, matrix_file: str | None, image: Path) ->
         volumes = [load(path, "a prior") for path in paths]
         maps = [(volume.data, volume.space.affine, volume.space) for volume in volumes]
     else:
-        from tissueseg._steps.before.atlas import load_map
+        from tissueseg._steps.atlas import load_map
 
         grey, white = (load(load_map(name), "the atlas") for name in ("gm_template", "wm_template"))
         tissues = ((1 - grey.data - white.data).clip(0, 1), grey.data, white.data)

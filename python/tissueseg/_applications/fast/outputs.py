@@ -14,14 +14,16 @@ import nibabel as nib
 import numpy as np
 from isal import igzip
 
+from tissueseg._applications.fast.advice import for_fast
 from tissueseg._base.errors import require_choice
 from tissueseg._base.threads import thread_count
+from tissueseg._files.tables import json_bytes
+from tissueseg._files.writing import Content, write_files
 from tissueseg._images import names
 from tissueseg._images.nibabel_images import GEOMETRY_FIELDS, to_nibabel
 from tissueseg._images.volume import Array, Space
-from tissueseg._output.files import Content, write_files
+from tissueseg._measures.measure import Measured
 from tissueseg._output.sidecar import describe_result
-from tissueseg._output.tables import json_bytes
 from tissueseg._pipeline.result import Result
 from tissueseg._steps.inputs.scan import load_scan
 
@@ -105,11 +107,13 @@ def _images(
             yield f"restore{number}", deferred(maps.corrected, c)
 
 
-def write(result: Result, files: OutputNames, wanted: Collection[str], images: Sequence[Path]) -> None:
+def write(measured: Measured, files: OutputNames, wanted: Collection[str], images: Sequence[Path]) -> None:
     """Like FAST, this replaces earlier outputs of the same name, which scripts rely on."""
+    result = measured.result
     contents: dict[Path, Content] = {}
     for ending, make in _images(result, wanted, images):
         contents |= files.contents(ending, make, result.space)
-    sidecar = describe_result(result, [path.name for path in contents])
+    sidecar = describe_result(measured, [path.name for path in contents])
+    sidecar["warnings"] = list(map(for_fast, sidecar["warnings"]))
     contents[Path(f"{files.base}_tissueseg.json")] = json_bytes(sidecar)
     write_files(contents, result.files, overwrite=True, threads=thread_count(None))

@@ -101,15 +101,15 @@ class TissueFilter:
     ) -> ResultImage:
         """Segment an image, or a list of channels, and return the labels. The arguments are those of ``segment``."""
         from tissueseg._interface.segmentation import Segmentation
+        from tissueseg._measures.deriving import segment_and_derive
         from tissueseg._pipeline.request import Request
-        from tissueseg._pipeline.run import run
 
         self._result, self._progress, self._iterations, self._abort = None, 0.0, 0, False
         threads = min(self.GetNumberOfThreads(), self._work_units or sys.maxsize)
         request = Request(image, mask, self._method, self._values, self._contrast, spacing, threads=threads)
         self._invoke("start")
         try:
-            self._result = Segmentation._of(run(request, self._observe))
+            self._result = Segmentation._of(segment_and_derive(request, {}, self._observe))
         except AbortedError:
             self._invoke("abort")
             raise

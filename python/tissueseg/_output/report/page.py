@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-import base64
 from typing import Any
 
 import jinja2
 
 from tissueseg._base.version import VERSION
-from tissueseg._output.tables import text_bytes
-
-
-def data_uri(png: bytes) -> str:
-    return "data:image/png;base64," + base64.b64encode(png).decode()
+from tissueseg._files.tables import text_bytes
 
 
 def render(template: str, **values: Any) -> bytes:

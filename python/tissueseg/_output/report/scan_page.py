@@ -2,133 +2,93 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 from matplotlib import colormaps
 
-from tissueseg._base.tissues import COLOURS, REGION_LABELS, REGIONS
 from tissueseg._images.volume import Array
-from tissueseg._methods import citations
-from tissueseg._output.report import pictures
-from tissueseg._output.report.errors import outline_pixels, ring_pixels, worst_place
-from tissueseg._output.report.page import data_uri, render
-from tissueseg._output.report.panels import MASK_COLOUR, OUTLINE_COLOUR, panel
-from tissueseg._output.report.placements import placements
-from tissueseg._output.report.slices import Cut, cuts
-from tissueseg._output.report.structures import structure_section
+from tissueseg._measures.blocks import Block, Slices, Text
+from tissueseg._measures.measure import Measured
+from tissueseg._output.report.methods_text import methods_text
+from tissueseg._output.report.page import render
+from tissueseg._pictures import figures
+from tissueseg._pictures.outlines import outline_pixels, ring_pixels
+from tissueseg._pictures.panels import MASK_COLOUR, OUTLINE_COLOUR, Backdrop, data_uri, outlined_tissues, panel
+from tissueseg._pictures.slices import Cut, cuts
 from tissueseg._pipeline.result import Result
-from tissueseg._steps.before.brain import MaskSource
-
-#: By option and value: what it adds to the methods paragraph, and whom it cites.
-_STEPS: dict[tuple[str, Any], tuple[str, str | None]] = {
-    ("bias_correction", "n4"): ("Shading was first removed with N4.", citations.TUSTISON),
-    ("bias_correction", "wavelet"): (
-        "Shading and slice jumps were first removed with wavelets, in a refined form of the cited method.",
-        citations.LEE,
-    ),
-    ("bias_correction", "wavelet-published"): (
-        "Shading and slice jumps were first removed with wavelets.",
-        citations.LEE,
-    ),
-    ("atlas", "mni152"): (
-        "Priors came from the ICBM152 atlas, registered affinely.",
-        citations.ICBM152,
-    ),
-    ("standard_space", True): (
-        "The tissue maps were registered to the template by an affine transform and symmetric demons.",
-        citations.THIRION,
-    ),
-    ("postprocess", True): ("Tissue interfaces were corrected by region growing.", citations.ANGELINI),
-    ("sulcal_csf", "gm"): ("CSF outside the ventricles was relabelled as grey matter.", None),
-}
-_GUIDANCE = (
-    "A neural network, trained on synthetic heads, located the structures and gave the tissues' prior.",
-    citations.BILLOT,
-)
-_EXTRACTIONS = {
-    MaskSource.NETWORK: (
-        "The brain was extracted with a neural network that was trained on synthetic heads.",
-        citations.BILLOT,
-    ),
-    MaskSource.SURFACE: ("The brain was extracted with a deformable surface.", citations.SMITH),
-}
 
 
-def _tissue_layers(result: Result, cut: Cut, window: tuple[float, float]) -> dict[str, Array]:
+def _tissue_layers(result: Result, cut: Cut) -> dict[str, Array]:
     labels, count = cut.of(result.outcome.labels), len(result.volumes)
-    layers = {"image": pictures.grey_pixels(cut.of(result.first_channel), window)}
-    for label in range(1, count + 1):
-        layers[f"overlay class{label}"] = pictures.label_pixels((labels == label) * label)
+    layers = {f"overlay class{k}": figures.label_pixels((labels == k) * k) for k in range(1, count + 1)}
     layers["outline mask"] = outline_pixels(labels > 0, MASK_COLOUR)
     layers["outline tissue"] = outline_pixels(labels == count, OUTLINE_COLOUR)
     return layers
 
 
 def _slice_panels(result: Result) -> dict[str, list[dict[str, Any]]]:
-    brain, window = result.outcome.labels > 0, pictures.grey_window(result)
+    brain, scan = result.outcome.labels > 0, Backdrop.of(result)
     usual = cuts(brain, result.space, (0.56, 0.35, 0.75))
-    panels = {"usual": [panel(cut, _tissue_layers(result, cut, window)) for cut in usual], "worst": [], "regions": []}
-    if (place := worst_place(result)) is not None:
-        for cut in cuts(brain, result.space, (0,), place):
+    panels = {"usual": [scan.under(cut, _tissue_layers(result, cut)) for cut in usual], "worst": []}
+    if result.worst_place is not None:
+        place = np.zeros(brain.shape, bool)
+        place[result.worst_place] = True
+        for cut in cuts(brain | place, result.space, (0,), place):
             ring = {"outline ring": ring_pixels(cut.of(place), cut.size)}
-            panels["worst"].append(panel(cut, _tissue_layers(result, cut, window) | ring))
-        regions = result.outcome.region_labels()
-        for cut in cuts(brain, result.space, (0.45,), regions == REGION_LABELS["deep_nuclei"]):
-            scan = pictures.grey_pixels(cut.of(result.first_channel), window)
-            colours = pictures.label_pixels(cut.of(regions), [region.colour for region in REGIONS])
-            panels["regions"].append(panel(cut, {"image": scan, "regions": colours}))
+            panels["worst"].append(scan.under(cut, _tissue_layers(result, cut) | ring))
     return panels
 
 
-def _field(result: Result) -> dict[str, Any] | None:
+def _channels(result: Result) -> Iterator[Block]:
+    used = iter(range(1, len(result.scans)))
+    for placement in result.placements:
+        yield Text(placement.in_words())
+        if placement.by != "failed" and (values := result.scans[next(used)]) is not None:
+            yield Text("The outlines are the result's, over this channel.")
+            yield Slices(outlined_tissues(Backdrop.of(result, values), result.outcome.labels, result.space))
+
+
+def _field(result: Result) -> Iterator[Block]:
     brain = result.outcome.labels > 0
     if not result.outcome.maps.bias_field or not brain.any():
-        return None
+        yield Text(
+            "None is stored with this result; --all-maps stores it." if result.is_loaded else "None was estimated."
+        )
+        return
     gain = result.outcome.maps.bias_field[0]
     low, high = float(gain[brain].min()), float(gain[brain].max())
     reach = max(1 - low, high - 1, 0.05)
-    panels = [
-        panel(cut, {"image": colormaps["coolwarm"](0.5 + (cut.of(gain) - 1) / (2 * reach)) * cut.of(brain)[..., None]})
-        for cut in cuts(brain, result.space, (0.56,))
-    ]
-    return {"low": low, "high": high, "reach": reach, "panels": panels}
+    yield Text(
+        f"The gain runs from {low:.2f} to {high:.2f}. Blue is {1 - reach:.2f}, grey is 1 and red is {1 + reach:.2f}."
+    )
+
+    def coloured(cut: Cut) -> Array:
+        return colormaps["coolwarm"](0.5 + (cut.of(gain) - 1) / (2 * reach)) * cut.of(brain)[..., None]
+
+    yield Slices([panel(cut, {"image": coloured(cut)}) for cut in cuts(brain, result.space, (0.56,))])
 
 
-def _methods_text(result: Result) -> dict[str, Any]:
-    steps = [step for (option, value), step in _STEPS.items() if result.parameters.get(option) == value]
-    if result.mask_source in _EXTRACTIONS:
-        steps.insert(0, _EXTRACTIONS[result.mask_source])
-    if result.has_anatomy:
-        steps.append(_GUIDANCE)
-    if any(each.by in ("rigid", "aligned") for each in result.placed.values()):
-        steps.append(("Other scans of the head were registered rigidly, by mutual information.", citations.MATTES))
-    if result.standard and not result.parameters["template"]:
-        steps.append(("The template was the ICBM152 2009a symmetric one.", citations.ICBM152))
-    cited = dict.fromkeys([result.method.citation, *(citation for _, citation in steps)])
-    return {
-        "description": result.method.description,
-        "steps": [sentence for sentence, _ in steps],
-        "citations": [citation for citation in cited if citation],
-    }
+def _sections(measured: Measured) -> dict[str, list[Block]]:
+    sections: dict[str, list[Block]] = {}
+    for order, findings, *_ in measured.derived.values():
+        sections.setdefault(order.measure.title, []).extend(order.measure.blocks(measured, order, findings))
+    sections |= {"Alignment": list(_channels(measured.result)), "Bias field": list(_field(measured.result))}
+    return {title: blocks for title, blocks in sections.items() if blocks}
 
 
-def scan_page(result: Result, title: str) -> bytes:
+def scan_page(measured: Measured, title: str) -> bytes:
+    result, history = measured.result, measured.result.outcome.history
     return render(
         "scan.html",
         result=result,
         title=title,
-        sources=result.sources,
-        colours=COLOURS,
-        regions=REGIONS,
-        total=sum(result.volumes.values()),
-        volume_source="tissue fractions" if result.outcome.maps.fractions else "label counts",
+        warnings=measured.warnings,
+        shows_scan=result.scans[0] is not None,
         panels=_slice_panels(result),
-        structures=structure_section(result) if result.has_anatomy else None,
-        placements=placements(result),
-        field=_field(result),
-        histogram=data_uri(pictures.png_bytes(pictures.histogram(result))),
-        convergence=data_uri(pictures.png_bytes(pictures.convergence(result.outcome.history)))
-        if result.outcome.history
-        else None,
-        methods=_methods_text(result),
+        sections=_sections(measured),
+        histogram=data_uri(figures.png_bytes(figures.histogram(result))),
+        convergence=data_uri(figures.png_bytes(figures.convergence(history))) if history else None,
+        methods=methods_text(measured),
     )

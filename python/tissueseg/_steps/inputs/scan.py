@@ -84,7 +84,7 @@ def _size_notices(volume: Volume) -> list[str]:
     ]
 
 
-def _sources(images: Channels, series: str | Sequence[str] | None) -> list[tuple[Any, str | None]]:
+def channel_sources(images: Channels, series: str | Sequence[str] | None) -> list[tuple[Any, str | None]]:
     """Each channel's image and series. One series serves every image, and one export can serve every series."""
     sources: list[Any] = list(images) if isinstance(images, list | tuple) else [images]
     if not sources:
@@ -109,7 +109,7 @@ def load_channels(
     images: Channels, spacing: Sequence[float] | None, series: str | Sequence[str] | None
 ) -> list[Volume]:
     """Each on its own grid."""
-    sources = _sources(images, series)
+    sources = channel_sources(images, series)
     first = load(sources[0][0], "the image" if len(sources) == 1 else "channel 1", spacing, sources[0][1])
     channels = [first.with_notices(*_size_notices(first))]
     channels += [load_beside(each, f"channel {n}", first, wanted) for n, (each, wanted) in enumerate(sources[1:], 2)]
@@ -153,8 +153,7 @@ def load_scan(images: Channels, mask: ImageLike | None = None, spacing: Sequence
     return scan_of([first, *(by_headers(channel, first) for channel in further)], mask)
 
 
-def without_region(scan: Scan, excluded: ImageLike) -> Scan:
-    region = scan.load_region(excluded, "the region to exclude")
+def without_region(scan: Scan, region: Volume) -> Scan:
     mask = scan.mask & ~region.data
     if not mask.any():
         raise InputError(f"the region to exclude covers the whole brain in {scan.name}; give a lesion mask")

@@ -1,1 +1,1 @@
-"""Registration, and carrying a result onto other grids. All of it builds on SimpleITK."""
+"""Registration, and carrying a result onto other grids."""

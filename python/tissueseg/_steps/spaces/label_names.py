@@ -2,43 +2,44 @@
 
 from __future__ import annotations
 
-import codecs
-import csv
-import io
 from pathlib import Path
 
 from tissueseg._base.errors import InputError
+from tissueseg._files.spreadsheets import read_table
 from tissueseg._images import names
 
 
-def _decoded(content: bytes) -> str:
-    """Spreadsheets also save as UTF-16, or in Windows' own encoding."""
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", "replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", "replace")
+def _parcellation(path: Path) -> str | None:
+    entities = names.entities_of(path)
+    return entities.get("atlas") or entities.get("seg") or entities.get("desc")
 
 
-def table_beside(image: Path) -> Path | None:
-    table = image.with_name(f"{names.stem(image)}.tsv")
-    return table if table.exists() else None
+def table_of(image: Path) -> Path | None:
+    """By BIDS's inheritance: of the tables whose names lack only some of the image's entities, the most specific.
+
+    A table of another parcellation never applies, as its names would be wrong.
+    """
+    own = names.stem(image).split("_")
+    folder = image.absolute().parent
+    root = next((each for each in (folder, *folder.parents) if (each / "dataset_description.json").exists()), folder)
+
+    def applies(table: Path) -> bool:
+        parts = table.stem.split("_")
+        omits_entities = set(parts) <= set(own) and all("-" in part for part in set(own) - set(parts))
+        return omits_entities and _parcellation(table.with_suffix("")) == _parcellation(image)
+
+    for each in (folder, *folder.parents[: len(folder.parts) - len(root.parts)]):
+        if tables := [table for table in sorted(each.glob("*.tsv")) if applies(table)]:
+            return max(tables, key=lambda table: table.stem.count("_"))
+    return None
 
 
 def read_label_names(table: Path) -> dict[int, str]:
-    try:
-        lines = list(csv.reader(io.StringIO(_decoded(table.read_bytes()), newline=""), delimiter="\t", strict=True))
-    except (OSError, csv.Error) as error:
-        raise InputError(f"{table} cannot be read as a table ({error}); mend it, or move it away") from None
-    rows = [[cell.strip() for cell in line] for line in lines if "".join(line).strip()]
-    header = [cell.lower() for cell in rows[0]] if rows else []
-    if header.count("index") != 1 or header.count("name") != 1:
-        raise InputError(f"{table} lacks the columns index and name, with tabs between; add them, or move it away")
     found: dict[int, str] = {}
-    for row in rows[1:]:
-        cells = dict(zip(header, row, strict=False))
-        index, name = cells.get("index", "").removesuffix(".0"), cells.get("name", "")
+    for line, cells in read_table(table, ("index", "name")):
+        index, name = cells["index"].removesuffix(".0"), cells["name"]
         if not index.removeprefix("-").isdecimal() or found.setdefault(int(index), name) != name:
-            raise InputError(f"{table} has the index {index!r}, which is no whole number or has two names; correct it")
+            raise InputError(
+                f"{table} has the index {index!r} in line {line}, which is no whole number or has two names; correct it"
+            )
     return {index: name for index, name in found.items() if name not in ("", "n/a")}

@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from tissueseg._images.volume import Array
-from tissueseg._steps.anatomy import Anatomy
+from tissueseg._steps.anatomy import Landmarks
 
 
-def fit_landmarks(source: Anatomy, target: Anatomy, *, scale: bool) -> tuple[Array, Array]:
+def fit_landmarks(source: Landmarks, target: Landmarks, *, scale: bool) -> tuple[Array, Array]:
     """The matrix and offset that turn, and perhaps scale, the source's points onto the target's."""
     from scipy.spatial.transform import Rotation
 
-    (points, sizes), (others, other_sizes) = source.landmarks(), target.landmarks()
+    (points, sizes), (others, other_sizes) = source, target
     # A structure that one of the scans shows only in part has its middle elsewhere.
     weights = (np.minimum(sizes, other_sizes) / np.maximum(sizes, other_sizes)) ** 4 * np.minimum(sizes, 1) + 1e-9
     centre, other_centre = (np.average(each, axis=0, weights=weights) for each in (points, others))

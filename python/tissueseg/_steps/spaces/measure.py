@@ -12,7 +12,7 @@ from tissueseg._base.errors import InputError
 from tissueseg._base.image_types import ImageLike
 from tissueseg._images.align import load_beside
 from tissueseg._images.volume import Array, Volume
-from tissueseg._steps.spaces.label_names import read_label_names, table_beside
+from tissueseg._steps.spaces.label_names import read_label_names, table_of
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ def load_labels(source: ImageLike, role: str, first: Volume) -> Labels:
     volume = replace(volume, data=np.rint(values) if values.dtype.kind == "f" else values)
     if not volume.data.any():
         raise InputError(f"{volume.name} is empty; give an image with a label other than 0")
-    table = table_beside(volume.files[0]) if volume.files else None
+    table = table_of(volume.files[0]) if volume.files else None
     if table is None:
         return Labels(volume, {})
     return Labels(replace(volume, files=(*volume.files, table)), read_label_names(table))

@@ -1,4 +1,4 @@
-"""Moving values from one grid to another."""
+"""Moving values from one grid to another. Each transform maps the new grid's points to the values'."""
 
 from __future__ import annotations
 
@@ -8,25 +8,13 @@ from collections.abc import Sequence
 import numpy as np
 import SimpleITK as sitk
 
-from tissueseg._images.volume import FLIP_LPS, Array, Space, bounding_box
-from tissueseg._steps.before.grids import shrink_factors, world_image
+from tissueseg._images.align import same_grid
+from tissueseg._images.itk_grids import shrink_factors, world_image
+from tissueseg._images.transform import ShiftField, Transform
+from tissueseg._images.volume import FLIP_LPS, Array, Box, Space, box_around, part_of
+from tissueseg._methods.native import core
 
-Box = tuple[slice, ...]
-
-
-def box_around(region: Array, space: Space, margin_mm: float) -> Box:
-    margins = np.ceil(margin_mm / space.spacing[::-1]).astype(int)
-    sides = zip(bounding_box(region), margins, region.shape, strict=True)
-    return tuple(slice(max(side.start - margin, 0), min(side.stop + margin, size)) for side, margin, size in sides)
-
-
-def part_of(space: Space, box: Box, divisions: Sequence[float] = (1, 1, 1)) -> Space:
-    """The grid of a box, with each voxel divided along x, y and z."""
-    steps = 1 / np.array(divisions, float)
-    within = np.diag([*steps, 1.0])
-    within[:3, 3] = [side.start for side in box[::-1]] + (steps - 1) / 2
-    shape = (max(1, round((side.stop - side.start) / step)) for side, step in zip(box, steps[::-1], strict=True))
-    return Space(tuple(shape), space.affine @ within)
+UNMOVED = Transform()
 
 
 def mean_of_parts(fine: Array, divisions: Sequence[int]) -> Array:
@@ -40,9 +28,13 @@ def image_of(data: Array, space: Space, box: Box) -> sitk.Image:
 
 
 def resampled(
-    image: sitk.Image, grid: Space, transform: sitk.Transform | None, threads: int, outside: float = 0.0
-) -> sitk.Image:
-    """Linearly. The transform maps the grid's points to the image's."""
+    image: sitk.Image,
+    grid: Space,
+    transform: Transform,
+    threads: int,
+    outside: float = 0.0,
+    interpolator: int = sitk.sitkLinear,
+) -> Array:
     resampler = sitk.ResampleImageFilter()
     resampler.SetNumberOfThreads(threads)
     resampler.SetSize([int(length) for length in grid.shape[::-1]])
@@ -50,31 +42,71 @@ def resampled(
     resampler.SetOutputSpacing(grid.spacing.tolist())
     resampler.SetOutputDirection(grid.direction.ravel().tolist())
     resampler.SetDefaultPixelValue(outside)
-    if transform is not None:
-        resampler.SetTransform(transform)
-    return resampler.Execute(image)
+    resampler.SetInterpolator(interpolator)
+    resampler.SetTransform(transform.for_simpleitk())
+    return sitk.GetArrayFromImage(resampler.Execute(image))
 
 
-def _reach(image: sitk.Image, grid: Space, transform: sitk.Transform | None) -> Box:
-    """The part of the grid that the image can fall into."""
-    if transform is not None and not transform.IsLinear():
+def _reach(space: Space, grid: Space, transform: Transform) -> Box:
+    """The part of the grid that an image can fall into."""
+    if (matrix := transform.matrix) is None:
         return tuple(slice(0, length) for length in grid.shape)
-    corners = itertools.product(*((-1.0, float(length)) for length in image.GetSize()))
-    points = [image.TransformContinuousIndexToPhysicalPoint(corner) for corner in corners]
-    points = points if transform is None else list(map(transform.GetInverse().TransformPoint, points))
-    indices = (np.linalg.inv(FLIP_LPS @ grid.affine) @ np.c_[points, np.ones(8)].T)[2::-1]
+    corners = np.array(list(itertools.product(*((-1.0, length) for length in space.shape[::-1]), [1])))
+    indices = (np.linalg.inv(matrix @ FLIP_LPS @ grid.affine) @ FLIP_LPS @ space.affine @ corners.T)[2::-1]
     ends = np.clip([np.floor(indices.min(axis=1)), np.ceil(indices.max(axis=1)) + 1], 0, grid.shape).astype(int)
     return tuple(slice(begin, end) for begin, end in ends.T)
 
 
-def averaged_onto(image: sitk.Image, grid: Space, transform: sitk.Transform | None, threads: int) -> Array:
-    """The mean over each of the grid's voxels, from points that lie as close as the image's own voxels."""
-    averages, box = np.zeros(grid.shape, np.float32), _reach(image, grid, transform)
+def averaged_onto(data: Array, space: Space, grid: Space, transform: Transform, threads: int) -> Array:
+    """The mean over each of the grid's voxels, from points that lie as close as the data's own voxels."""
+    if not transform.steps and same_grid(space, grid):
+        return np.asarray(data, np.float32)
+    averages = np.zeros(grid.shape, np.float32)
+    if not data.any():
+        return averages
+    # With a rim of zeros, so that interpolation keeps the sum.
+    own = box_around(data != 0, space, space.spacing.max())
+    box = _reach(part_of(space, own), grid, transform)
     if averages[box].size:
-        divisions = np.ceil(grid.spacing / min(image.GetSpacing()) - 1e-3).clip(1).astype(int)
-        fine = sitk.GetArrayFromImage(resampled(image, part_of(grid, box, divisions), transform, threads))
+        divisions = np.ceil(grid.spacing / space.spacing.min() - 1e-3).clip(1).astype(int)
+        fine = resampled(image_of(data, space, own), part_of(grid, box, divisions), transform, threads)
         averages[box] = mean_of_parts(fine, divisions)
     return averages
+
+
+def commonest_onto(labels: Array, space: Space, grid: Space, transform: Transform, threads: int) -> Array:
+    """The label that fills most of each of the grid's voxels. The one at its centre could be a sliver."""
+    own = box_around(labels > 0, space, space.spacing.max())
+    chosen, box = np.zeros(grid.shape, np.uint8), _reach(part_of(space, own), grid, transform)
+    if not chosen[box].size:
+        return chosen
+    x, y, z = divisions = np.ceil(grid.spacing / space.spacing.min() - 1e-3).clip(1).astype(int)
+    image, nearest = image_of(labels, space, own), sitk.sitkNearestNeighbor
+    fine = resampled(image, part_of(grid, box, divisions), transform, threads, 0, nearest).astype(np.uint8)
+    depth, height, width = chosen[box].shape
+    parts = fine.reshape(depth, z, height, y, width, x).transpose(1, 3, 5, 0, 2, 4).reshape(-1, depth, height, width)
+    most = np.zeros(parts.shape[1:], np.int32)
+    for label in np.flatnonzero(np.bincount(fine.ravel())):
+        count = (parts == label).sum(axis=0, dtype=np.int32)
+        chosen[box][count > most] = label
+        most = np.maximum(most, count)
+    return chosen
+
+
+def warped(
+    volumes: Sequence[Array], space: Space, grid: Space, warp: Transform, threads: int
+) -> tuple[list[Array], Array]:
+    """By a field and then an affine map: the volumes on the grid, and the Jacobian determinant of the whole."""
+    field, *rest = warp.steps
+    matrix = Transform(tuple(rest)).matrix
+    assert isinstance(field, ShiftField)
+    assert matrix is not None
+    into_scan = np.linalg.inv(FLIP_LPS @ space.affine) @ matrix
+    to_scan, to_field = into_scan @ FLIP_LPS @ grid.affine, np.linalg.inv(field.cells.affine) @ grid.affine
+    shifts = field.shifts @ into_scan[:3, :3].T.astype(np.float32)
+    found, determinants = core.warp(volumes, shifts, to_scan[:3].tolist(), to_field[:3].tolist(), grid.shape, threads)
+    determinants *= np.linalg.det(space.affine) / np.linalg.det(grid.affine)
+    return found, determinants.clip(0)
 
 
 def coarsened(image: sitk.Image, millimetres: float) -> sitk.Image:

@@ -8,12 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 import SimpleITK as sitk
 
-from tissueseg._images.volume import Array, Volume
+from tissueseg._images.itk_grids import world_image
+from tissueseg._images.transform import Transform
+from tissueseg._images.volume import Array, Volume, box_around
 from tissueseg._steps.anatomy import Anatomy, find_anatomy
-from tissueseg._steps.before.grids import world_image
 from tissueseg._steps.inputs.masks import sample_under
 from tissueseg._steps.spaces.landmarks import fit_landmarks
-from tissueseg._steps.spaces.resample import box_around, coarsened, image_of
+from tissueseg._steps.spaces.optimiser import registration_method
+from tissueseg._steps.spaces.placement import Placement
+from tissueseg._steps.spaces.resample import coarsened, image_of
 
 _FEWEST_SLICES = 4
 _MOST_ROUNDS = 3
@@ -40,23 +43,13 @@ class _Level:
 _LEVELS = (_Level(6, 3000, (6, 0.3)), _Level(2, 15_000, (0.6, 0.02)))
 
 
-@dataclass(frozen=True)
-class Motion:
-    #: From the first scan's points to the other's. None where the headers align them.
-    transform: sitk.Transform | None
-    #: The share of the mutual information that a small misplacement loses.
-    match: float
-    #: On average over the brain.
-    millimetres: float = 0.0
-    degrees: float = 0.0
+def is_trusted(placement: Placement) -> bool:
+    """Its match is the share of the mutual information that a small misplacement loses."""
+    return placement.figures["match"] >= _LEAST_MATCH
 
-    @property
-    def is_trusted(self) -> bool:
-        return self.match >= _LEAST_MATCH
 
-    @property
-    def is_plausible(self) -> bool:
-        return self.match >= _LEAST_BLURRED_MATCH
+def is_plausible(placement: Placement) -> bool:
+    return placement.figures["match"] >= _LEAST_BLURRED_MATCH
 
 
 def _windowed(data: Array, sample: Array) -> Array:
@@ -92,7 +85,8 @@ class RigidRegistration:
     """Registers other scans to the brain of a first one."""
 
     def __init__(self, first: Volume, brain: Array, anatomy: Anatomy | None, threads: int) -> None:
-        self._anatomy, self._threads = anatomy, threads
+        """Without `anatomy`, the network looks at the first scan only if the headers turn out to be far off."""
+        self._first, self._anatomy, self._threads = first, anatomy, threads
         box = box_around(brain, first.space, 4)
         data = np.zeros_like(first.data)
         data[box] = _windowed(first.data[box], sample_under(brain, first.data))
@@ -104,19 +98,13 @@ class RigidRegistration:
         self._points = np.array([coarse.TransformIndexToPhysicalPoint(index) for index in indices])
 
     def _method(self, level: int) -> sitk.ImageRegistrationMethod:
-        mask, (first_step, last_step) = self._fixed[level][1], _LEVELS[level].steps_mm
-        method = sitk.ImageRegistrationMethod()
-        # With more, the metric's sums, and so the result, would differ from run to run.
-        method.SetNumberOfWorkUnits(1)
-        method.SetMetricAsMattesMutualInformation(24)
+        mask, method = self._fixed[level][1], registration_method(_LEVELS[level].steps_mm, 60, bins=24)
         method.SetMetricFixedMask(mask)
         method.SetMetricSamplingStrategy(method.RANDOM)
         share = _LEVELS[level].samples / max(int(np.count_nonzero(sitk.GetArrayViewFromImage(mask))), 1)
         method.SetMetricSamplingPercentage(min(share, 1.0), seed=1)
         method.MetricUseFixedImageGradientFilterOff()
         method.MetricUseMovingImageGradientFilterOff()
-        method.SetInterpolator(sitk.sitkLinear)
-        method.SetOptimizerAsRegularStepGradientDescent(first_step, last_step, 60, 0.6, 1e-9)
         method.SetOptimizerScales([_LEVER_MM**2] * 3 + [1] * 3)
         return method
 
@@ -143,9 +131,10 @@ class RigidRegistration:
     def _starts(self, other: Volume) -> Iterator[sitk.Euler3DTransform]:
         """The headers are mostly near enough. The network is slower, but finds a brain wherever it lies."""
         yield self._at(np.eye(3), np.zeros(3))
+        own = self._anatomy or find_anatomy(self._first, None, self._threads)
         found = find_anatomy(other, None, self._threads)
-        if self._anatomy is not None and isinstance(found, Anatomy):
-            yield self._at(*fit_landmarks(self._anatomy, found, scale=False))
+        if isinstance(own, Anatomy) and isinstance(found, Anatomy):
+            yield self._at(*fit_landmarks(own.landmarks(), found.landmarks(), scale=False))
         values = np.nan_to_num(other.data[::2, ::2, ::2])
         bright = np.argwhere(values > np.mean(values))[:, ::-1]
         yield self._at(np.eye(3), other.space.points(2.0 * bright.mean(axis=0)) - self._points.mean(axis=0))
@@ -170,16 +159,19 @@ class RigidRegistration:
         ]
         return max(1 - float(np.mean(misplaced)) / placed, 0.0) if placed > 0 else 0.0
 
-    def _measured(self, transform: sitk.Euler3DTransform, match: float) -> Motion:
+    def _measured(self, transform: sitk.Euler3DTransform, match: float) -> Placement:
         millimetres = float(np.linalg.norm(self._moved(transform) - self._points, axis=1).mean())
         degrees = np.degrees(np.arccos(np.clip((sum(transform.GetMatrix()[::4]) - 1) / 2, -1, 1)))
-        return Motion(transform if millimetres > _NEGLIGIBLE_MM else None, match, millimetres, float(degrees))
+        figures = {"match": match, "motion_mm": millimetres, "rotation_degrees": float(degrees)}
+        if millimetres <= _NEGLIGIBLE_MM:
+            return Placement("aligned", figures=figures)
+        return Placement("rigid", Transform.of_simpleitk(transform).inverse(), figures)
 
-    def motion_of(self, other: Volume) -> Motion:
+    def placement_of(self, other: Volume) -> Placement:
         """The first that can be trusted, from one start after another, or else the best."""
         sample = other.data[::3, ::3, ::3]
         sample = sample[np.isfinite(sample)]
-        best = Motion(None, 0.0)
+        best = Placement("failed", None, {"match": 0.0})
         if min(other.space.shape) < _FEWEST_SLICES or not sample.size or sample.min() == sample.max():
             return best
         image = world_image(_windowed(other.data, sample), other.space.affine)
@@ -191,7 +183,8 @@ class RigidRegistration:
                     self._refine(transform, level, moving)
             except RuntimeError:  # from this start, the scans do not overlap
                 continue
-            best = max(best, self._measured(transform, self._match(transform, pyramid[-1])), key=lambda m: m.match)
-            if best.is_trusted:
+            found = self._measured(transform, self._match(transform, pyramid[-1]))
+            best = max(best, found, key=lambda each: each.figures["match"])
+            if is_trusted(best):
                 break
         return best

@@ -1,125 +1,106 @@
-"""Nonlinear registration to a template, on tissue maps, which look the same in every contrast."""
+"""Nonlinear registration of one image of tissues to another."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import itertools
+from typing import NamedTuple
 
 import numpy as np
 import SimpleITK as sitk
+from scipy import ndimage
 
-from tissueseg._base.structures import LABEL_COUNT, STRUCTURES
-from tissueseg._images.volume import FLIP_LPS, Array, Space
+from tissueseg._images.itk_grids import world_image
+from tissueseg._images.transform import ShiftField, Transform
+from tissueseg._images.volume import Array, Space, part_of
 from tissueseg._methods.native import core
-from tissueseg._methods.outcome import Outcome
-from tissueseg._steps.anatomy import Anatomy
-from tissueseg._steps.before.grids import world_image
 from tissueseg._steps.spaces.landmarks import fit_landmarks
-from tissueseg._steps.spaces.resample import averaged_onto, box_around, coarsened, part_of, resampled
-from tissueseg._steps.spaces.warp import Warp
+from tissueseg._steps.spaces.optimiser import registration_method
+from tissueseg._steps.spaces.resample import coarsened, mean_of_parts, resampled, warped
+from tissueseg._steps.spaces.tissue_image import CELL_MM, TissueImage
 
-#: The brightness of CSF, GM and WM in the picture that is registered.
-_TISSUE_LEVELS = (0.1, 0.55, 1.0)
-#: What structures add, so that neighbours of one tissue have an edge between them.
-_STRUCTURE_OFFSETS = {"Amygdala": -0.15, "Pallidum": 0.15, "Accumbens": -0.15}
-_CELL_MM, _MARGIN_MM = 2.0, 10.0
-#: The size of the cells in mm, and the demons' iterations on them.
-_DEMONS = ((8, 30), (4, 30), (2, 12))
-#: In cells.
-_FIELD_SMOOTHING = 0.9
+#: The side of each level's blocks in cells, and the demons' iterations on them.
+_DEMONS = ((4, 30), (2, 30), (1, 12))
 #: No cell may shrink below this share of its volume. It keeps the field far from folding, and invertible.
 _LEAST_JACOBIAN = 0.05
+#: The templates of one space differ by less than this in how far their grids reach.
+_FIELD_MARGIN_MM = 10
 
 
-@dataclass(frozen=True)
-class Picture:
-    """A segmented brain as one image, on cubic cells along ITK's axes."""
-
-    image: sitk.Image
-    grid: Space
-    anatomy: Anatomy | None
+class Agreement(NamedTuple):
+    #: From 0 to 1: the correlation of the two images within the template's brain.
+    match: float
+    #: In mL, in the template: the scan's lateral ventricles and the template's own. None without anatomy.
+    ventricles: tuple[float, float] | None
 
 
-def picture_of(outcome: Outcome, space: Space, anatomy: Anatomy | None, threads: int) -> Picture:
-    box = box_around(outcome.labels > 0, space, 0)
-    values = np.add.reduce([level * outcome.maps.shares[k][box] for k, level in enumerate(_TISSUE_LEVELS)])
-    if outcome.maps.structures:
-        offsets = np.zeros(LABEL_COUNT, np.float32)
-        offsets[[each.label for each in STRUCTURES]] = [_STRUCTURE_OFFSETS.get(each.title, 0) for each in STRUCTURES]
-        values += offsets[outcome.maps.structures[0][box]]
-    image = world_image(values, part_of(space, box).affine)
-    points = space.points(np.argwhere(outcome.labels[::2, ::2, ::2])[:, ::-1] * 2.0)
-    corner = points.min(axis=0) - _MARGIN_MM
-    # Whole cells at the coarsest level too.
-    counts = 4 * np.ceil((points.max(axis=0) + _MARGIN_MM - corner) / _CELL_MM / 4).astype(int)
-    affine = np.diag([*[_CELL_MM] * 3, 1.0])
-    affine[:3, 3] = corner
-    grid = Space(tuple(counts[::-1]), FLIP_LPS @ affine)
-    return Picture(world_image(averaged_onto(image, grid, None, threads), grid.affine), grid, anatomy)
-
-
-def _centre(picture: Picture) -> Array:
-    return picture.grid.points(np.argwhere(sitk.GetArrayViewFromImage(picture.image) > 0.3)[:, ::-1].mean(axis=0))
-
-
-def _affine(template: Picture, scan: Picture) -> sitk.AffineTransform:
-    centre = _centre(template)
-    matrix, offset = np.eye(3), _centre(scan) - centre
-    if template.anatomy is not None and scan.anatomy is not None:
-        matrix, offset = fit_landmarks(template.anatomy, scan.anatomy, scale=True)
+def _affine(template: TissueImage, scan: TissueImage) -> Transform:
+    centre = template.centre()
+    matrix, offset = np.eye(3), scan.centre() - centre
+    if template.landmarks is not None and scan.landmarks is not None:
+        matrix, offset = fit_landmarks(template.landmarks, scan.landmarks, scale=True)
     affine = sitk.AffineTransform(
         matrix.ravel().tolist(), (matrix @ centre + offset - centre).tolist(), centre.tolist()
     )
-    method = sitk.ImageRegistrationMethod()
-    # With more, the metric's sums, and so the result, would differ from run to run.
-    method.SetNumberOfWorkUnits(1)
-    method.SetMetricAsMeanSquares()
-    method.SetInterpolator(sitk.sitkLinear)
-    method.SetOptimizerAsRegularStepGradientDescent(2.0, 0.05, 50, 0.6, 1e-9)
+
+    def coarse(values: Array) -> sitk.Image:
+        return sitk.ConstantPad(coarsened(world_image(values, scan.grid.affine), 8), [3] * 3, [3] * 3)
+
+    method = registration_method((2.0, 0.05), 50, bins=None)
     method.SetOptimizerScales([45**2] * 9 + [1] * 3)
     method.SetInitialTransform(affine)
-    method.Execute(coarsened(template.image, 8), sitk.ConstantPad(coarsened(scan.image, 8), [3] * 3, [3] * 3))
-    return affine
+    if scan.unknown.any():
+        method.SetMetricMovingMask(coarse(ndimage.maximum_filter(scan.unknown, 5)) < 0.1)
+    method.Execute(coarsened(world_image(template.values, template.grid.affine), 8), coarse(scan.values))
+    return Transform.of_simpleitk(affine)
 
 
-def _on_grid_of(field: sitk.Image, image: sitk.Image) -> sitk.Image:
-    return sitk.Resample(field, image, sitk.Transform(), sitk.sitkLinear, useNearestNeighborExtrapolator=True)
+def _demons(fixed: Array, moving: Array, unknown: Array, threads: int) -> Array:
+    """The shifts, in cells."""
+    shifts = np.zeros((*(length // _DEMONS[0][0] for length in fixed.shape), 3), np.float32)
+    for side, iterations in _DEMONS:
+        target, source, unseen = (mean_of_parts(each, [side] * 3) for each in (fixed, moving, unknown))
+        shifts = core.demons(target, source, unseen, shifts, iterations, threads)
+    return shifts
 
 
-def _demons(fixed: sitk.Image, moving: sitk.Image, threads: int) -> sitk.Image:
-    field = None
-    for millimetres, iterations in _DEMONS:
-        demons = sitk.FastSymmetricForcesDemonsRegistrationFilter()
-        demons.SetNumberOfThreads(threads)
-        demons.SetNumberOfIterations(iterations)
-        demons.SetMaximumRMSError(0)
-        demons.SetStandardDeviations(_FIELD_SMOOTHING)
-        images = [coarsened(each, millimetres) for each in (fixed, moving)]
-        field = demons.Execute(*images) if field is None else demons.Execute(*images, _on_grid_of(field, images[0]))
-    return field
-
-
-def _unfolded(field: sitk.Image, threads: int) -> Array:
-    """The shifts, smoothed around any place where they come near to folding."""
-    from scipy import ndimage
-
-    shifts = sitk.GetArrayFromImage(field).astype(np.float32)
-    tight = core.least_determinants(shifts / _CELL_MM, threads) < _LEAST_JACOBIAN
+def _unfolded(shifts: Array, threads: int) -> Array:
+    """Smoothed around any place where they come near to folding."""
+    tight = core.least_determinants(shifts, threads) < _LEAST_JACOBIAN
     for box in ndimage.find_objects(ndimage.label(ndimage.maximum_filter(tight, 9))[0]):
         part = shifts[box]
-        while (near := core.least_determinants(part / _CELL_MM, 1) < _LEAST_JACOBIAN).any():
+        while (near := core.least_determinants(part, 1) < _LEAST_JACOBIAN).any():
             weight = ndimage.maximum_filter(near, 3)[..., None]
             part += weight * (ndimage.uniform_filter(part, (3, 3, 3, 1)) - part) / 2
     return shifts
 
 
-def warp_to(template: Picture, scan: Picture, threads: int) -> Warp:
+def _covering(field: ShiftField, grid: Space) -> ShiftField:
+    """Padded with zeros. nitransforms looks up points that lie on a field's lattice, and fails beyond its end."""
+    corners = np.array(list(itertools.product(*((0, length - 1) for length in grid.shape[::-1]), [1])))
+    reach, margin = (np.linalg.inv(field.cells.affine) @ grid.affine @ corners.T)[2::-1], _FIELD_MARGIN_MM / CELL_MM
+    before = np.ceil(margin - reach.min(axis=1)).clip(0).astype(int)
+    after = np.ceil(reach.max(axis=1) + margin + 1 - field.cells.shape).clip(0).astype(int)
+    box = tuple(slice(-a, length + b) for a, length, b in zip(before, field.cells.shape, after, strict=True))
+    return ShiftField(np.pad(field.shifts, [*zip(before, after, strict=True), (0, 0)]), part_of(field.cells, box))
+
+
+def warp_to(template: TissueImage, scan: TissueImage, grid: Space, threads: int) -> Transform:
+    """From the points of the template, whose own grid is `grid`, to the scan's."""
     affine = _affine(template, scan)
-    field = _demons(template.image, resampled(scan.image, template.grid, affine, threads), threads)
-    return Warp(_unfolded(field, threads), template.grid, affine, threads)
+    moving, unknown = (
+        resampled(world_image(each, scan.grid.affine), template.grid, affine, threads)
+        for each in (scan.values, scan.unknown)
+    )
+    shifts = _unfolded(_demons(template.values, moving, unknown, threads), threads) * np.float32(CELL_MM)
+    return Transform((_covering(ShiftField(shifts, template.grid), grid),)).then(affine)
 
 
-def match_of(warp: Warp, template: Picture, scan: Picture) -> float:
-    """From 0 to 1: the correlation of the two pictures within the template's brain."""
-    fixed = sitk.GetArrayFromImage(template.image)
-    (warped,), _ = warp.applied([sitk.GetArrayFromImage(scan.image)], scan.grid, template.grid)
-    return float(np.corrcoef(fixed[fixed > 0], warped[fixed > 0])[0, 1]) if warped.any() else 0.0
+def agreement_of(warp: Transform, template: TissueImage, scan: TissueImage, threads: int) -> Agreement:
+    own = [scan.values, scan.unknown, *([] if scan.ventricles is None else [scan.ventricles])]
+    (values, unknown, *ventricles), _ = warped(own, scan.grid, template.grid, warp, threads)
+    compared = (template.values > 0) & (unknown < 0.1)
+    match = float(np.corrcoef(template.values[compared], values[compared])[0, 1]) if values[compared].any() else 0.0
+    if not ventricles or template.ventricles is None:
+        return Agreement(match, None)
+    found, usual = (float(each.sum()) * template.grid.voxel_ml for each in (ventricles[0], template.ventricles))
+    return Agreement(match, (found, usual))

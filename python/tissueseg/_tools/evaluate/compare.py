@@ -17,10 +17,10 @@ from scipy import stats
 
 from tissueseg._base.errors import InputError, TissueSegWarning, require_choice, warn_all
 from tissueseg._base.tissues import TISSUES
+from tissueseg._files.tables import table_bytes
+from tissueseg._files.writing import write_files
 from tissueseg._interface.segment import segment
 from tissueseg._methods.catalogue import METHODS
-from tissueseg._output.files import write_files
-from tissueseg._output.tables import table_bytes
 from tissueseg._tools.evaluate.cases import Case, find_cases
 from tissueseg._tools.evaluate.idealised import idealised_fuzzy_connectedness, idealised_sulcal_csf, idealised_threshold
 from tissueseg._tools.evaluate.measures import overlap, score
@@ -94,7 +94,7 @@ class Comparison:
 
     def save(self, directory: str | os.PathLike[str], *, overwrite: bool = False) -> list[Path]:
         """Write the three tables as CSV, and box plots."""
-        from tissueseg._output.report.pictures import box_plots, png_bytes
+        from tissueseg._pictures.figures import box_plots, png_bytes
 
         groups = {t: {m: list(self._values(m, t).values()) for m in self._methods()} for t in TISSUES}
         contents = [

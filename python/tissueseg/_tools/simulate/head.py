@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage
 
 from tissueseg._base.tissues import CSF, GM, WM
-from tissueseg._steps.before.atlas import load_map
+from tissueseg._steps.atlas import load_map
 
 #: Each layer's outer distance from the brain in mm, and its label in the simulator.
 _LAYERS = ((4, CSF), (9, 7), (11, 5), (14, 4), (16, 6))

@@ -16,11 +16,11 @@ from tissueseg._base.errors import InputError, require_choice, require_range
 from tissueseg._base.image_types import ImageLike, ResultImage
 from tissueseg._base.tissues import CONTRASTS, TISSUES
 from tissueseg._base.version import VERSION
+from tissueseg._files.outputs import Image
+from tissueseg._files.tables import json_bytes
+from tissueseg._files.writing import Content, write_files
 from tissueseg._images.kinds import load, wrap
 from tissueseg._images.volume import Array, Space, Volume, whole_numbers
-from tissueseg._output.files import write_files
-from tissueseg._output.saving import image_content
-from tissueseg._output.tables import json_bytes
 from tissueseg._tools.simulate.phantom import make_phantom
 from tissueseg._tools.simulate.signal import MATERIALS, signal
 
@@ -80,7 +80,9 @@ class Simulation:
         arrays |= {f"field-{_FILE_STEMS[contrast]}": gain for contrast, gain in self._gains.items()}
         arrays |= {f"fraction-{name}": share for name, share in self._fractions.items()}
         arrays |= {"labels": self._labels, "mask": np.minimum(self._labels, 1)}
-        contents = {Path(directory, f"{name}.nii.gz"): image_content([a], 0, self._space) for name, a in arrays.items()}
+        contents: dict[Path, Content] = {
+            Path(directory, f"{name}.nii.gz"): Image([a], self._space).content for name, a in arrays.items()
+        }
         description = {"format_version": 1, "version": VERSION, **self.settings}
         contents[Path(directory, "simulation.json")] = json_bytes(description)
         return write_files(contents, self._files, overwrite=overwrite)

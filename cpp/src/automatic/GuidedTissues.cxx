@@ -1,0 +1,221 @@
+#include "automatic/GuidedTissues.h"
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+#include <numeric>
+#include <utility>
+
+#include "automatic/Levels.h"
+#include "support/Algebra.h"
+#include "voxels/RowChoice.h"
+
+namespace itk::tissueseg {
+
+namespace {
+
+/** In mm. */
+constexpr double kRowDistance = 2.1;
+/** Under this probability of a tissue, its structures' own means fade out. */
+constexpr float kFadingChance = 0.1F;
+/** A feature under this counts as zero. */
+constexpr double kFaintestSignal = 0.02;
+/** A voxel counts in the regression if the three tissues have this much of it. */
+constexpr double kLeastExplained = 0.95;
+/** As a share of the levels' range. A voxel further from what anatomy predicts is something else, as a cavity. */
+constexpr double kFarthest = 0.5;
+
+NetworkClass UsualClassOf(Tissue k) { return k == kGrey ? kCortex : kWhiteMatter; }
+
+/** A threshold that zeroed the background zeroed some CSF too, which is put back at half of that threshold. */
+void RaiseZeros(Histogram& histogram) {
+  const auto isZero = [](double value) { return std::abs(value) < kFaintestSignal; };
+  double remaining = kExtremeQuantile * std::accumulate(histogram.counts.begin(), histogram.counts.end(), 0.0);
+  std::size_t darkest = 0;
+  for (; darkest + 1 < histogram.values.size() && remaining > 0; ++darkest) {
+    remaining -= isZero(histogram.values[darkest]) ? 0 : histogram.counts[darkest];
+  }
+  const double raised = std::max(histogram.values[darkest], 0.0) / 2;
+  std::replace_if(histogram.values.begin(), histogram.values.end(), isZero, raised);
+}
+
+/** How far the levels have to move to explain a channel best as the mixtures that anatomy expects. */
+std::vector<double> ShiftsByRegression(const Guide& guide, const Field& channel, const std::vector<double>& levels) {
+  std::vector<double> matrix(kTissues * kTissues);
+  std::vector<double> right(kTissues);
+  const auto [darkest, brightest] = std::minmax_element(levels.begin(), levels.end());
+  for (const SampledVoxel& voxel : guide.sample) {
+    const auto chance = [&](NetworkClass k) -> double { return guide.findings.Chance(k, voxel.cell); };
+    const std::array<double, kTissues> chances{chance(kOuterCSF) + chance(kLateralVentricle), chance(kCortex),
+                                               chance(kWhiteMatter)};
+    const double total = chances[kCSF] + chances[kGrey] + chances[kWhite];
+    if (total < kLeastExplained) {
+      continue;
+    }
+    const double miss =
+        voxel.In(channel) - std::inner_product(chances.begin(), chances.end(), levels.begin(), 0.0) / total;
+    for (std::size_t k = 0; k < kTissues && std::abs(miss) <= kFarthest * (*brightest - *darkest); ++k) {
+      right[k] += chances[k] / total * miss;
+      for (std::size_t other = 0; other < kTissues; ++other) {
+        matrix[k * kTissues + other] += chances[k] * chances[other] / (total * total);
+      }
+    }
+  }
+  return Solve(matrix, right);
+}
+
+}  // namespace
+
+GuidedTissues::GuidedTissues(Scan& scan, const Guide& guide, std::vector<double> levels,
+                             std::vector<std::size_t> rankOfLabels)
+    : PureTissues(scan, std::move(levels), std::move(rankOfLabels), kRowDistance),
+      m_Guide(guide),
+      m_Expected(scan.MakeFields(kTissues)) {
+  const std::array<DenseVolume, kTissues> usual{guide.Sum(kVentricles + ClassList{kOuterCSF}), guide.Sum(kUsualGrey),
+                                                guide.Sum(kUsualWhite)};
+  const RowChoice rows(*scan.layout, kRowDistance);
+  scan.Sweep([&](const Row& row, Scratch& scratch) {
+    for (std::size_t k = 0; rows.Has(row) && k < kTissues; ++k) {
+      float* expected = m_Expected[k].At(row);
+      Ramp(scan.simd, expected, guide.Along(usual[k], row, scratch), {0, kSure}, row.length);
+      scan.simd.Multiply(expected, expected, m_Flatness.At(row), row.length);
+    }
+  });
+}
+
+std::vector<double> GuidedTissues::SettleLevels() {
+  std::vector<double> before = m_Levels;
+  m_LeastReach = Spread();
+  SettleSolid(kWhite);
+  SettleSolid(kGrey);
+  SettleFluid();
+  return before;
+}
+
+void GuidedTissues::SettleSolid(Tissue k) {
+  std::vector<std::pair<float, float>> valuesAndWeights;
+  for (const SampledVoxel& voxel : m_Guide.SureOf(UsualClassOf(k))) {
+    valuesAndWeights.emplace_back(voxel.In(m_Scan.channels[0]), voxel.In(m_Flatness));
+  }
+  const double reach = Reach(k);
+  for (unsigned int round = 0; round < kSettlingRounds; ++round) {
+    double mass = 1e-9;
+    double moment = 0;
+    for (const auto& [value, flatness] : valuesAndWeights) {
+      const double distance = (value - m_Levels[k]) * (1 / reach);
+      const double weight = flatness * std::max(1 - distance * distance, 0.0);
+      mass += weight;
+      moment += weight * distance;
+    }
+    m_Levels[k] += reach * moment / mass;
+    if (std::abs(moment) < 1e-3 * mass) {
+      break;
+    }
+  }
+}
+
+void GuidedTissues::SettleFluid() {
+  // Most CSF is mixed with tissue: in the sulci of an old brain, and in the narrow ventricles of a young one. So the
+  // purer of two estimates is right.
+  Histogram histogram(m_Scan, m_Scan.channels[0], &m_Flatness, kRowDistance);
+  RaiseZeros(histogram);
+  const double overall = Levels(histogram, m_Ranks).Settle(m_Levels)[kCSF];
+  const double ventricles = m_Guide.LevelOf(kLateralVentricle, m_Scan.channels[0]);
+  m_Levels[kCSF] = overall < m_Levels[kGrey] ? std::fmin(overall, ventricles) : std::fmax(overall, ventricles);
+}
+
+double GuidedTissues::Spread() const {
+  // Each voxel's distance from its tissue's mean, and its weight.
+  std::array<std::vector<std::pair<float, float>>, 2> ofTissues;
+  const RowChoice rows(*m_Scan.layout, kRowDistance);
+  m_Scan.execution.ForEach(ofTissues.size(), [&](std::size_t i) {
+    const Tissue k = i == 0 ? kGrey : kWhite;
+    const float sense = (k == kGrey) == (m_Levels[kWhite] > m_Levels[kGrey]) ? 1 : -1;
+    Scratch scratch(*m_Scan.layout);
+    const Row* row = nullptr;
+    float* mean = nullptr;
+    for (const SampledVoxel& voxel : m_Guide.SureOf(UsualClassOf(k))) {
+      if (!rows.Has(*voxel.row)) {
+        continue;
+      }
+      if (row == nullptr || voxel.row != row) {
+        row = voxel.row;
+        scratch.Reset();
+        mean = scratch.Line();
+        MeanAt(mean, k, 0, *row, scratch);
+      }
+      if (const float miss = sense * (voxel.In(m_Scan.channels[0]) - mean[voxel.x]); miss >= 0) {
+        ofTissues[i].emplace_back(miss, voxel.In(m_Flatness));
+      }
+    }
+    std::sort(ofTissues[i].begin(), ofTissues[i].end());
+  });
+  std::vector<std::pair<float, float>> misses;
+  std::merge(ofTissues[0].begin(), ofTissues[0].end(), ofTissues[1].begin(), ofTissues[1].end(),
+             std::back_inserter(misses));
+  double remaining = 0;
+  for (const auto& [miss, weight] : misses) {
+    remaining += weight / 2;
+  }
+  for (const auto& [miss, weight] : misses) {
+    remaining -= weight;
+    if (remaining <= 0) {
+      return kSigmaPerMedian * miss;
+    }
+  }
+  return 0;
+}
+
+void GuidedTissues::FitStructureMeans() {
+  const auto fit = [&](Tissue tissue, const DenseVolume& anyOfTissue, const ClassList& structures) {
+    m_StructureOffsets[tissue].clear();
+    for (std::size_t c = 0; c < m_Scan.ChannelCount(); ++c) {
+      ClassWeighting offsets{};
+      for (const std::size_t k : structures) {
+        const double offset = m_Guide.LevelOf(k, m_Scan.channels[c]) - LevelOf(tissue, c);
+        offsets[k] = std::isnan(offset) ? 0 : static_cast<float>(offset);
+      }
+      DenseVolume& volume = m_StructureOffsets[tissue].emplace_back(m_Guide.Weighted(offsets));
+      // The offset is that of the tissue if the voxel holds it, however unlikely that is.
+      for (std::size_t cell = 0; cell < volume.Count(); ++cell) {
+        volume.values[cell] /= std::max(anyOfTissue.values[cell], kFadingChance);
+      }
+    }
+  };
+  fit(kGrey, m_Guide.grey, kDeepNuclei + ClassList{kCerebellarGM});
+  fit(kWhite, m_Guide.white, {kVentralDiencephalon, kCerebellarWM, kBrainstem});
+}
+
+void GuidedTissues::CorrectForMixing() {
+  const std::vector<double> shifts = ShiftsByRegression(m_Guide, m_Scan.channels[0], m_Levels);
+  const double ofBorder = (shifts[kGrey] + shifts[kWhite]) / 2;
+  m_Levels[kGrey] += ofBorder / 2;
+  m_Levels[kWhite] += ofBorder / 2;
+  FitStructureMeans();
+}
+
+void GuidedTissues::AddStructureOffset(float* out, float sign, std::size_t k, std::size_t channel, const Row& row,
+                                       Scratch& scratch) const {
+  if (!m_StructureOffsets[k].empty()) {
+    m_Scan.simd.AddScaled(out, m_Guide.Along(m_StructureOffsets[k][channel], row, scratch), sign, row.length);
+  }
+}
+
+float* GuidedTissues::Whiteness(const Row& row, Scratch& scratch) const {
+  const Kernels& simd = m_Scan.simd;
+  float* place = scratch.Line();
+  float* step = scratch.Line();
+  MeanAt(place, kGrey, 0, row, scratch);
+  MeanAt(step, kWhite, 0, row, scratch);
+  simd.AddScaled(step, place, -1, row.length);
+  // Where the two means cross, the step keeps the sign that it has in the whole brain.
+  const float sign = m_Levels[kWhite] > m_Levels[kGrey] ? 1 : -1;
+  simd.Affine(step, step, sign, 0, row.length);
+  simd.Clamp(step, step, 1e-3F, 1e3F, row.length);
+  simd.Affine(place, place, -sign, 0, row.length);
+  simd.AddScaled(place, m_Scan.channels[0].At(row), sign, row.length);
+  simd.Divide(place, place, step, row.length);
+  return place;
+}
+
+}  // namespace itk::tissueseg

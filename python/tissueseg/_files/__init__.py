@@ -1,0 +1,1 @@
+"""Files, whatever they mean: their contents, their locks, and writing them whole."""

@@ -1,1 +1,0 @@
-"""Steps that relabel a method's result."""

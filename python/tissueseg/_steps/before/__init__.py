@@ -1,1 +1,0 @@
-"""Steps that run before a method."""

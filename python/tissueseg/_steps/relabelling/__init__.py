@@ -1,0 +1,1 @@
+"""Changes to the labels after a fit."""

@@ -1,0 +1,1 @@
+"""Corrections of shading that run before a method."""

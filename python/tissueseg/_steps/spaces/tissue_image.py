@@ -1,0 +1,96 @@
+"""A segmented brain as one image, which looks the same whatever the scan's contrast was."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tissueseg._base.structures import LABEL_COUNT, STRUCTURES
+from tissueseg._base.tissues import CSF, GM, REGION_LABELS
+from tissueseg._images.volume import FLIP_LPS, Array, Space, Volume, box_around, part_of
+from tissueseg._methods.outcome import Maps
+from tissueseg._steps.anatomy import Anatomy, Landmarks, find_anatomy
+from tissueseg._steps.spaces.resample import UNMOVED, averaged_onto
+
+CELL_MM = 2.0
+#: The brightness of CSF, GM and WM.
+_TISSUE_LEVELS = (0.1, 0.55, 1.0)
+#: What structures add, so that neighbours of one tissue have an edge between them.
+_STRUCTURE_OFFSETS = {"Amygdala": -0.15, "Pallidum": 0.15, "Accumbens": -0.15}
+#: Around a whole brain, and around one whose missing part has to fit in too.
+_MARGIN_MM, _MARGIN_OF_CUT_MM = 10.0, 60.0
+#: By each side of the head: its axis and its sense in LPS.
+_SIDES = {"left": (0, 1), "right": (0, -1), "back": (1, 1), "front": (1, -1), "top": (2, 1), "bottom": (2, -1)}
+
+
+@dataclass(frozen=True)
+class TissueImage:
+    #: On cubic cells along ITK's axes.
+    grid: Space
+    values: Array
+    #: The share of each cell in which there may be brain that was not seen. It must not pass for empty.
+    unknown: Array
+    #: The share that the lateral ventricles take. None without anatomy.
+    ventricles: Array | None
+    landmarks: Landmarks | None
+
+    def centre(self) -> Array:
+        return self.grid.points(np.argwhere(self.values > 0.3)[:, ::-1].mean(axis=0))
+
+
+def _cells_around(brain: Array, space: Space, margin_mm: float) -> Space:
+    points = space.points(np.argwhere(brain[::2, ::2, ::2])[:, ::-1] * 2.0)
+    corner = points.min(axis=0) - margin_mm
+    # Whole cells at the coarsest level too.
+    counts = 4 * np.ceil((points.max(axis=0) + margin_mm - corner) / CELL_MM / 4).astype(int)
+    affine = np.diag([*[CELL_MM] * 3, 1.0])
+    affine[:3, 3] = corner
+    return Space(tuple(counts[::-1].tolist()), FLIP_LPS @ affine)
+
+
+def _beyond_cuts(seen: Array, sides: Collection[str]) -> Array:
+    """On each side where brain is missing, all that lies outside what was seen."""
+    beyond = np.zeros(seen.shape, bool)
+    middle = np.argwhere(seen > 0.5).mean(axis=0)
+    for axis, sense in (_SIDES[side] for side in sides):
+        beyond |= sense * (np.indices(seen.shape, sparse=True)[2 - axis] - middle[2 - axis]) > 0
+    return beyond * (1 - seen)
+
+
+def tissue_image(
+    shares: Sequence[Array],
+    maps: Maps,
+    brain: Array,
+    space: Space,
+    threads: int,
+    *,
+    excluded: Array | None = None,
+    cut_sides: Collection[str] = (),
+) -> TissueImage:
+    """`brain` includes any excluded region."""
+    box, grid = (
+        box_around(brain, space, space.spacing.max()),
+        _cells_around(brain, space, _MARGIN_OF_CUT_MM if cut_sides else _MARGIN_MM),
+    )
+
+    def on_cells(part: Array) -> Array:
+        return averaged_onto(part, part_of(space, box), grid, UNMOVED, threads)
+
+    parts = [share[box] for share in shares]
+    values = np.add.reduce([level * part for level, part in zip(_TISSUE_LEVELS, parts, strict=True)])
+    if maps.structures:
+        offsets = np.zeros(LABEL_COUNT, np.float32)
+        offsets[[each.label for each in STRUCTURES]] = [_STRUCTURE_OFFSETS.get(each.title, 0) for each in STRUCTURES]
+        of_grey = maps.tissue_structures[GM - 1] if maps.tissue_structures else maps.structures[0]
+        values += offsets[of_grey[box]] * parts[GM - 1]
+    ventricles = None
+    if maps.regions:
+        ventricles = on_cells(parts[CSF - 1] * (maps.regions[0][box] == REGION_LABELS["lateral_ventricles"]))
+    unknown = np.zeros(grid.shape, np.float32) if excluded is None else on_cells(excluded[box])
+    if cut_sides:
+        unknown = np.maximum(unknown, _beyond_cuts(on_cells(brain[box]), cut_sides))
+    values = on_cells(values)
+    found = find_anatomy(Volume(values, grid, "the tissues"), None, threads)
+    return TissueImage(grid, values, unknown, ventricles, found.landmarks() if isinstance(found, Anatomy) else None)
