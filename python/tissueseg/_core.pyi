@@ -86,7 +86,7 @@ class Cut:
     side: str
     millilitres: float
 
-def describe_cuts(cuts: Sequence[Cut]) -> str: ...
+def describe_cuts(cuts: Sequence[Cut]) -> list[str]: ...
 
 class Anatomy:
     def __init__(

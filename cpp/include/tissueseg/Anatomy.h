@@ -32,12 +32,16 @@ class NoBrainSeen : public NoAnatomy {
 
 /** A place where brain is missing. */
 struct Cut {
+  /** The image or its mask ends there, it has no signal, or its signal fades. */
+  enum class Cause { Edge, Void, Fading };
+
   /** Left, right, front, back, bottom or top. */
   std::string side;
   /** A rough figure. */
   double millilitres;
   /** In mm, for blank slices inside the brain; 0 where the brain ends. */
   double gap;
+  Cause cause{Cause::Edge};
 };
 
 /** The middle of a structure on one side of the brain. */
@@ -47,8 +51,8 @@ struct Landmark {
   double millilitres;
 };
 
-/** A warning. */
-std::string DescribeCuts(const std::vector<Cut>& cuts);
+/** A warning for each cause. */
+std::vector<std::string> DescribeCuts(const std::vector<Cut>& cuts);
 
 /** Where the structures of one human head or brain lie. */
 class Anatomy {
@@ -70,6 +74,7 @@ class Anatomy {
   /**
    * Where the tissue in `labels`, which are those of the three tissues, runs up to the image's edge, to blank voxels or
    * to the edge of the user's `mask`, which may be null. The brainstem always leaves the brain, and does not count.
+   * They are followed by the places where the signal is lost.
    */
   [[nodiscard]] std::vector<Cut> FindCuts(const Source& image, const std::uint8_t* mask, const std::uint8_t* labels,
                                           Execution& execution) const;

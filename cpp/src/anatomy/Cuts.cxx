@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "anatomy/NetworkRun.h"
+#include "anatomy/SignalLoss.h"
 #include "support/Require.h"
 #include "tissueseg/Anatomy.h"
 
@@ -28,10 +28,6 @@ constexpr double kBrainRadius = 70;
 constexpr double kPi = 3.14159265358979;
 
 enum Seen : std::uint8_t { kUnseen, kOther, kGreyMatter, kWhiteMatterSeen };
-
-/** By a head's own axes: the side at the low end, and that at the high end. */
-constexpr std::array<std::array<const char*, 2>, 3> kSideNames{
-    {{"right", "left"}, {"front", "back"}, {"bottom", "top"}}};
 
 /** What is seen in the part of the image that the network covered, with a rim of one voxel. */
 class VisibleVoxels {
@@ -228,22 +224,40 @@ std::vector<Cut> Anatomy::FindCuts(const Source& image, const std::uint8_t* mask
       }
     }
   }
+  const std::vector<Cut> lost = FindSignalLoss(view, *m_Run, Signal(m_Grid, image, mask), labels, execution);
+  cuts.insert(cuts.end(), lost.begin(), lost.end());
   return cuts;
 }
 
-std::string DescribeCuts(const std::vector<Cut>& cuts) {
-  std::string places;
-  for (const Cut& cut : cuts) {
-    const double unit = cut.millilitres < 20 ? 1 : 10;
-    places += Sentence(places.empty() ? "" : " and ", "about ",
-                       std::max(unit * std::round(cut.millilitres / unit), 1.0), " mL ");
-    places += cut.gap > 0 ? Sentence("in ", std::round(10 * cut.gap) / 10, " mm of blank slices towards the ", cut.side)
-                          : Sentence("at the ", cut.side);
+std::vector<std::string> DescribeCuts(const std::vector<Cut>& cuts) {
+  // By Cut::Cause: what comes before the places, and what after.
+  const std::array<std::pair<const char*, const char*>, 3> sentences{
+      {{"the brain is cut off: it is missing ",
+        ", so the volumes are incomplete and cannot be compared with others; check the field of view, and any "
+        "wrap-around, defacing or mask"},
+       {"part of the brain has no signal, as beside an implant: ",
+        ", so the volumes are incomplete and cannot be compared with others; use another scan if there is one"},
+       {"tissue is far darker than that around it, as where the signal drops out or in an old infarct: ",
+        ", so part of it counts as CSF; look at the result, and exclude a lesion"}}};
+  std::vector<std::string> warnings;
+  for (std::size_t cause = 0; cause < sentences.size(); ++cause) {
+    std::string places;
+    for (const Cut& cut : cuts) {
+      if (static_cast<std::size_t>(cut.cause) != cause) {
+        continue;
+      }
+      const double unit = cut.millilitres < 20 ? 1 : 10;
+      places += Sentence(places.empty() ? "" : " and ", "about ",
+                         std::max(unit * std::round(cut.millilitres / unit), 1.0), " mL ");
+      places += cut.gap > 0
+                    ? Sentence("in ", std::round(10 * cut.gap) / 10, " mm of blank slices towards the ", cut.side)
+                    : Sentence("at the ", cut.side);
+    }
+    if (!places.empty()) {
+      warnings.push_back(Sentence(sentences[cause].first, places, sentences[cause].second));
+    }
   }
-  return Sentence(
-      "the brain is cut off: it is missing ", places,
-      ", so the volumes are incomplete and cannot be compared with others; check the field of view, and any "
-      "wrap-around, defacing or mask");
+  return warnings;
 }
 
 }  // namespace itk::tissueseg

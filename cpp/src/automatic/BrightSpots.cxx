@@ -18,8 +18,6 @@ constexpr double kPeakMillimetres = 4;
 constexpr float kCoreExcess = 0.15F;
 constexpr double kSmallestCore = 3;
 constexpr double kLeastCoreShare = 0.05;
-/** The range of the signal over which the probability rises from 0 to 1. */
-constexpr float kSoftness = 0.1F;
 
 /** Calls visit(slot, position in the mask's box) for each voxel in which a field is positive, on all threads. */
 template <typename TVisitor>
@@ -113,7 +111,8 @@ Spots FindBrightSpots(const Scan& scan, const Guide& guide, const Field& channel
     simd.AddScaled(near, kept.At(row), 1, row.length);
     simd.Multiply(near, near, scan.Inside(row), row.length);
     simd.Fill(none, 0, row.length);
-    Ramp(simd, excess.At(row), excess.At(row), {-kSoftness / 2, kSoftness / 2}, row.length);
+    // A voxel is certain from halfway to a core.
+    Ramp(simd, excess.At(row), excess.At(row), {-kCoreExcess / 2, kCoreExcess / 2}, row.length);
     simd.Select(excess.At(row), near, excess.At(row), none, row.length);
   });
   return {std::move(excess), count};

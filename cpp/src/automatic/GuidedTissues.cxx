@@ -121,6 +121,10 @@ void GuidedTissues::SettleFluid() {
   RaiseZeros(histogram);
   const double overall = Levels(histogram, m_Ranks).Settle(m_Levels)[kCSF];
   const double ventricles = m_Guide.LevelOf(kLateralVentricle, m_Scan.channels[0]);
+  if (std::abs(ventricles) < kFaintestSignal) {
+    m_Levels[kCSF] = overall;
+    return;
+  }
   m_Levels[kCSF] = overall < m_Levels[kGrey] ? std::fmin(overall, ventricles) : std::fmax(overall, ventricles);
 }
 

@@ -13,6 +13,8 @@ namespace {
 
 /** The chance of a tissue that the network rules out: its cells miss small things, and it errs. */
 constexpr float kDoubt = 0.02F;
+/** The neighbours' weight beside the network's, at a beta of 1. */
+constexpr float kNeighbours = 2;
 /** The spread was measured mostly on flat voxels, which hide some of it. */
 constexpr double kSpreadFactor = 1.3;
 
@@ -64,7 +66,7 @@ class Weighing {
 
     result.fractions = m_Scan.MakeFields(kTissues);
     result.probabilities = m_Scan.MakeFields(kTissues);
-    const auto pull = static_cast<float>(beta);
+    const auto pull = static_cast<float>(beta) * kNeighbours;
     m_Scan.Sweep([&](const Row& row, Scratch& scratch) {
       const Lines expected = Expected(row, scratch);
       const Lines around = m_Faces.Means(first, *m_Scan.inside, row, scratch);

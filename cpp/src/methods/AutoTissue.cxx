@@ -121,8 +121,8 @@ void CheckWholeBrain(const Problem& problem, const Anatomy& anatomy, const std::
   for (const Cut& cut : cuts) {
     result.missingMillilitres += cut.millilitres;
   }
-  if (!cuts.empty()) {
-    result.warnings.push_back(DescribeCuts(cuts));
+  for (const std::string& warning : DescribeCuts(cuts)) {
+    result.warnings.push_back(warning);
   }
   if (!result.sidesKnown) {
     result.warnings.emplace_back(

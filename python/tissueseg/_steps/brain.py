@@ -18,6 +18,8 @@ from tissueseg._steps.inputs.scan import Scan
 _PLAUSIBLE_ML = (600, 2300)
 _SMALL_MASK_ML = 300
 _FEW_BLANK_VOXELS = 0.002
+#: With this share of the mask blank, the level of CSF is lost. Noise alone blanks a third of it at most.
+_MANY_BLANK_VOXELS = 0.01
 
 
 class MaskSource(enum.Enum):
@@ -81,7 +83,8 @@ def cut_to(scan: Scan, mask: Volume, source: MaskSource) -> Brain:
 def with_blank_fluid(brain: Brain, mask: Volume, anatomy: Anatomy) -> Brain:
     """A threshold that is meant for the air also blanks dark CSF, which would then be missing from the volumes."""
     scan = brain.scan
-    if np.count_nonzero(scan.mask) > (1 - _FEW_BLANK_VOXELS) * np.count_nonzero(mask.data):
+    size = np.count_nonzero(mask.data)
+    if np.count_nonzero(scan.mask) > (1 - _FEW_BLANK_VOXELS) * size:
         return brain
     fluid = mask.data & ~scan.mask & (anatomy.fluid() > 0.5)
     for channel in scan.channels:
@@ -89,6 +92,11 @@ def with_blank_fluid(brain: Brain, mask: Volume, anatomy: Anatomy) -> Brain:
     # Blank slices hold no fluid.
     for axis in range(3):
         fluid &= scan.mask.any(axis=tuple({0, 1, 2} - {axis}), keepdims=True)
+    if (share := np.count_nonzero(fluid) / size) > _MANY_BLANK_VOXELS:
+        scan = scan.with_notices(
+            f"{share:.0%} of the space inside the skull is blank in {scan.name}, as after a threshold, so its CSF comes "
+            "out too small and its grey matter too large; use the image from before the threshold"
+        )
     return replace(brain, scan=replace(scan, mask=scan.mask | fluid))
 
 

@@ -10,11 +10,11 @@ from tissueseg._steps.anatomy import Anatomy
 
 
 def missing_brain(anatomy: Anatomy, given_mask: Array | None, labels: Array) -> tuple[dict[str, float], list[str]]:
-    """Roughly how many mL are cut off at each side where any are, and a warning."""
+    """Roughly how many mL are cut off or without signal at each side where any are, and the warnings."""
     mask = None if given_mask is None else given_mask.view(np.uint8)
     cuts = anatomy.found.cuts(anatomy.channel.data, mask, labels, anatomy.threads)
     missing = {cut.side: round(sum(each.millilitres for each in cuts if each.side == cut.side), 1) for cut in cuts}
-    return missing, [f"in {anatomy.channel.name}, {core.describe_cuts(cuts)}"] if cuts else []
+    return missing, [f"in {anatomy.channel.name}, {warning}" for warning in core.describe_cuts(cuts)]
 
 
 def _why_sides_are_unknown(image: Volume, anatomy: Anatomy) -> str | None:
