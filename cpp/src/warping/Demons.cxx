@@ -11,8 +11,8 @@ namespace {
 
 /** In voxels. */
 constexpr float kLongestStep = 0.5F;
-/** It smooths the shifts with a deviation of about 0.9 voxels. */
-constexpr std::array<float, 5> kSmoothing{0.04F, 0.21F, 0.5F, 0.21F, 0.04F};
+/** The discrete Gaussian with a deviation of 0.9 voxels, cut off as ITK does. */
+constexpr std::array<float, 3> kSmoothing{0.214F, 0.572F, 0.214F};
 
 Triple AsPoint(const Index& voxel) {
   return {static_cast<float>(static_cast<int>(voxel[0])), static_cast<float>(static_cast<int>(voxel[1])),
@@ -44,7 +44,7 @@ void Smooth(const Block<const Triple>& in, std::size_t axis, Triple* out, Execut
     std::vector<Triple> padded(width + kSmoothing.size() + kMaximumLanes);
     std::vector<Triple> smoothed(padded.size());
     const auto near = [&](std::size_t place, std::size_t tap) {
-      return std::clamp<std::size_t>(place + tap, 2, in.size[axis] + 1) - 2;
+      return std::clamp<std::size_t>(place + tap, 1, in.size[axis]) - 1;
     };
     for (std::size_t y = 0; y < height; ++y) {
       std::array<const float*, kSmoothing.size()> lines{};
@@ -53,7 +53,7 @@ void Smooth(const Block<const Triple>& in, std::size_t axis, Triple* out, Execut
         lines[tap] = axis == 0 ? padded[tap].data() : in.values[line * width].data();
       }
       const std::size_t first = (z * height + y) * width;
-      for (std::size_t x = 0; axis == 0 && x < width + 4; ++x) {
+      for (std::size_t x = 0; axis == 0 && x < width + 2; ++x) {
         padded[x] = in.values[first + near(x, 0)];
       }
       Simd().Combine(smoothed[0].data(), lines.data(), kSmoothing.data(), lines.size(), 0, 3 * width);

@@ -39,8 +39,8 @@ _MARGIN_MM = 10
 _WIDEST_STEP_MM = 1.1
 #: The share of the brain that may fall outside the template without a warning, as a long brainstem does.
 _MOST_LOST = 0.01
-#: Ventricles that stay this many times as large as the template's take the place of its nuclei.
-_MOST_VENTRICLES = 1.5
+#: Ventricles that stay this many mL larger than the template's take the place of its nuclei.
+_MOST_VENTRICLES_ML = 15
 
 
 class Registered(NamedTuple):
@@ -130,7 +130,7 @@ def _doubts(result: Result, agreement: Agreement, lost: float) -> Iterator[str]:
     advice = "look at it in the report before you use the maps in standard space"
     if agreement.match < POOR_TEMPLATE_MATCH:
         yield f"the brain registered poorly to the template, with a match of {agreement.match:.2f}; {advice}"
-    if agreement.ventricles and agreement.ventricles[0] > _MOST_VENTRICLES * agreement.ventricles[1]:
+    if agreement.ventricles and agreement.ventricles[0] > agreement.ventricles[1] + _MOST_VENTRICLES_ML:
         found, usual = agreement.ventricles
         yield (
             f"the ventricles are too large to fit the template's, and take {found:.0f} mL there for its {usual:.0f}, "

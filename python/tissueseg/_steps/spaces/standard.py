@@ -20,6 +20,8 @@ from tissueseg._steps.spaces.tissue_image import CELL_MM, TissueImage
 
 #: The side of each level's blocks in cells, and the demons' iterations on them.
 _DEMONS = ((4, 30), (2, 30), (1, 12))
+#: How much darker than other CSF the demons see the lateral ventricles. Wide ones would otherwise not shrink to fit.
+_VENTRICLE_DEPTH = 1.5
 #: No cell may shrink below this share of its volume. It keeps the field far from folding, and invertible.
 _LEAST_JACOBIAN = 0.05
 #: The templates of one space differ by less than this in how far their grids reach.
@@ -87,11 +89,14 @@ def _covering(field: ShiftField, grid: Space) -> ShiftField:
 def warp_to(template: TissueImage, scan: TissueImage, grid: Space, threads: int) -> Transform:
     """From the points of the template, whose own grid is `grid`, to the scan's."""
     affine = _affine(template, scan)
+    fixed, own = template.values, scan.values
+    if template.ventricles is not None and scan.ventricles is not None:
+        fixed, own = fixed - _VENTRICLE_DEPTH * template.ventricles, own - _VENTRICLE_DEPTH * scan.ventricles
     moving, unknown = (
         resampled(world_image(each, scan.grid.affine), template.grid, affine, threads)
-        for each in (scan.values, scan.unknown)
+        for each in (own, scan.unknown)
     )
-    shifts = _unfolded(_demons(template.values, moving, unknown, threads), threads) * np.float32(CELL_MM)
+    shifts = _unfolded(_demons(fixed, moving, unknown, threads), threads) * np.float32(CELL_MM)
     return Transform((_covering(ShiftField(shifts, template.grid), grid),)).then(affine)
 
 
