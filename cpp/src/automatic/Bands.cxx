@@ -17,6 +17,8 @@ constexpr float kAlike = 0.05F;
 constexpr double kSlowestBand = 7;
 /** As SharedRoughness measures it. Slices that alternate by a quarter of a percent reach it, and anatomy does not. */
 constexpr double kFaintestBands = 0.01;
+/** The correlation that the steps of the brain's two halves need. */
+constexpr double kLeastAgreement = 0.6;
 
 /** For each slice, the logarithms of the steps to the next slice. */
 using Steps = std::vector<std::vector<float>>;
@@ -79,7 +81,7 @@ std::vector<double> LogGains(const Steps& steps, double spacing) {
 }
 
 /**
- * How much the steps change from slice to slice, as far as both halves show the same. Anatomy
+ * How much the steps change from slice to slice, as far as both halves show the same; 0 if they do not agree. Anatomy
  * changes slowly, apart from a few places such as the midline, so the largest changes are left out.
  */
 double SharedRoughness(const std::array<Steps, 2>& halves) {
@@ -95,11 +97,13 @@ double SharedRoughness(const std::array<Steps, 2>& halves) {
   }
   std::sort(squaresAndProducts.begin(), squaresAndProducts.end());
   squaresAndProducts.resize(squaresAndProducts.size() * 9 / 10);
+  double squares = 0;
   double shared = 0;
   for (const auto& [square, product] : squaresAndProducts) {
+    squares += square;
     shared += product;
   }
-  return shared > 0 ? std::sqrt(shared / static_cast<double>(squaresAndProducts.size())) : 0;
+  return shared > kLeastAgreement * squares ? std::sqrt(shared / static_cast<double>(squaresAndProducts.size())) : 0;
 }
 
 Steps Joined(const std::array<Steps, 2>& halves) {

@@ -16,6 +16,8 @@ enum Tissue : std::size_t { kCSF, kGrey, kWhite, kTissues };
 
 /** From this probability on, the network is sure of a class. */
 constexpr float kSure = 0.7F;
+/** The chance of a tissue that the network rules out: its cells miss small things, and it errs. */
+constexpr float kDoubt = 0.02F;
 /** A statistic of fewer voxels is not trusted. */
 constexpr std::size_t kFewestVoxels = 20;
 

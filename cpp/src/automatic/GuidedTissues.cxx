@@ -16,8 +16,8 @@ namespace {
 
 /** In mm. */
 constexpr double kRowDistance = 2.1;
-/** Under this probability of a tissue, its structures' own means fade out. */
-constexpr float kFadingChance = 0.1F;
+/** From this probability on, a voxel counts in full for its tissue. A stricter one costs accuracy on thick slices. */
+constexpr float kExpected = 0.6F;
 /** A feature under this counts as zero. */
 constexpr double kFaintestSignal = 0.02;
 /** A voxel counts in the regression if the three tissues have this much of it. */
@@ -77,7 +77,7 @@ GuidedTissues::GuidedTissues(Scan& scan, const Guide& guide, std::vector<double>
   scan.Sweep([&](const Row& row, Scratch& scratch) {
     for (std::size_t k = 0; rows.Has(row) && k < kTissues; ++k) {
       float* expected = m_Expected[k].At(row);
-      Ramp(scan.simd, expected, guide.Along(usual[k], row, scratch), {0, kSure}, row.length);
+      Ramp(scan.simd, expected, guide.Along(usual[k], row, scratch), {0, kExpected}, row.length);
       scan.simd.Multiply(expected, expected, m_Flatness.At(row), row.length);
     }
   });
@@ -182,7 +182,7 @@ void GuidedTissues::FitStructureMeans() {
       DenseVolume& volume = m_StructureOffsets[tissue].emplace_back(m_Guide.Weighted(offsets));
       // The offset is that of the tissue if the voxel holds it, however unlikely that is.
       for (std::size_t cell = 0; cell < volume.Count(); ++cell) {
-        volume.values[cell] /= std::max(anyOfTissue.values[cell], kFadingChance);
+        volume.values[cell] /= std::max(anyOfTissue.values[cell], kDoubt);
       }
     }
   };

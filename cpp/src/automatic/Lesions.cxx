@@ -22,7 +22,6 @@ constexpr float kBesideGrey = 0.15F;
 constexpr float kBesideVentricle = 0.15F;
 constexpr float kBesideHindbrain = 0.8F;
 constexpr float kBesideMidline = 0.5F;
-constexpr float kSeptum = 2.0F;
 /** The leftness about 6 mm from the midline. */
 constexpr float kMidlineReach = 0.45F;
 /** The least share of white matter around a lesion, and the most of other things around its core. */
@@ -54,8 +53,7 @@ SpotRule RuleFor(const Scan& scan, const Guide& guide, const Field& flair) {
   SpotRule rule{static_cast<float>(usual), DenseVolume(white.size), DenseVolume(white.size)};
   for (std::size_t cell = 0; cell < white.Count(); ++cell) {
     const float midline = std::max(1 - std::abs(guide.findings.leftness.values[cell]) / kMidlineReach, 0.0F);
-    const float raised = kBesideGrey * grey.values[cell] +
-                         (kBesideVentricle + kSeptum * midline) * ventricles.values[cell] +
+    const float raised = kBesideGrey * grey.values[cell] + kBesideVentricle * ventricles.values[cell] +
                          kBesideHindbrain * hindbrain.values[cell] + kBesideMidline * midline;
     rule.threshold.values[cell] = lowest + raised + 10 * std::max(kLeastWhite - white.values[cell], 0.0F);
     const bool mayBeCore = grey.values[cell] < kMostGreyAtCore && ventricles.values[cell] < kMostVentricleAtCore;

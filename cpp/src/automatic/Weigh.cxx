@@ -11,8 +11,6 @@ namespace itk::tissueseg {
 
 namespace {
 
-/** The chance of a tissue that the network rules out: its cells miss small things, and it errs. */
-constexpr float kDoubt = 0.02F;
 /** The neighbours' weight beside the network's, at a beta of 1. */
 constexpr float kNeighbours = 2;
 /** The spread was measured mostly on flat voxels, which hide some of it. */

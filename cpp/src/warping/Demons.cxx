@@ -72,7 +72,6 @@ void RunDemons(const ImagePair& images, const Block<const Triple>& start, unsign
   std::vector<Triple> field(count + kMaximumLanes);
   std::vector<Triple> spare(field.size());
   std::vector<float> sums(count);
-  std::vector<float> known(count);
   Refine(start, {field.data(), size}, execution);
   for (unsigned int iteration = 0; iteration < iterations; ++iteration) {
     ForEachIndex(size, execution, [&](const Index& voxel, std::size_t offset) {
@@ -85,24 +84,21 @@ void RunDemons(const ImagePair& images, const Block<const Triple>& start, unsign
                       moved += weight * images.moving[at];
                       unknown += weight * images.unknown[at];
                     });
-      sums[offset] = images.fixed.values[offset] + moved;
-      known[offset] = 1 - unknown;
+      // What is unknown is taken to match, so it neither pulls nor shows an edge.
+      sums[offset] = (1 + unknown) * images.fixed.values[offset] + moved;
     });
     ForEachIndex(size, execution, [&](const Index& voxel, std::size_t offset) {
       const float difference = 2 * images.fixed.values[offset] - sums[offset];
       Triple slope{};
-      float trust = known[offset];
       float squares = difference * difference / (kLongestStep * kLongestStep) + 1e-9F;
       for (std::size_t axis = 0; axis < 3; ++axis) {
         const std::size_t before = offset - (voxel[axis] > 0 ? strides[axis] : 0);
         const std::size_t after = offset + (voxel[axis] + 1 < size[axis] ? strides[axis] : 0);
         slope[axis] = (sums[after] - sums[before]) / 2;
         squares += slope[axis] * slope[axis];
-        // The edge of what is unknown is no edge of the brain.
-        trust *= known[before] * known[after];
       }
       for (std::size_t axis = 0; axis < 3; ++axis) {
-        spare[offset][axis] = field[offset][axis] + 2 * trust * difference * slope[axis] / squares;
+        spare[offset][axis] = field[offset][axis] + 2 * difference * slope[axis] / squares;
       }
     });
     Smooth({spare.data(), size}, 0, field.data(), execution);

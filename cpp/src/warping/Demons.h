@@ -9,7 +9,7 @@ namespace itk::tissueseg {
 struct ImagePair {
   Block<const float> fixed;
   const float* moving;
-  /** From 0 to 1: how little `moving` says in each voxel. There, the shifts only follow those around them. */
+  /** From 0 to 1: the share of each voxel that `moving` leaves out. There, the shifts follow those around them. */
   const float* unknown;
 };
 
