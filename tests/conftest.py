@@ -1,6 +1,7 @@
 import functools
 import os
 import re
+import shutil
 import zlib
 
 import nibabel as nib
@@ -11,10 +12,11 @@ import SimpleITK as sitk
 import tissueseg
 from benchmarks.anatomy_measures import segment_files
 from benchmarks.cases import DATA, load_case
-from brainweb import BrainWeb
+from heads import Head
 from tissueseg import _core
 from tissueseg._applications.cli.main import main
 from tissueseg._steps.anatomy import NoAnatomy, find_anatomy
+from tissueseg._steps.atlas import load_map
 
 
 def pytest_addoption(parser):
@@ -77,7 +79,33 @@ def segmented(data):
 
 @pytest.fixture(scope="session")
 def brainweb(data):
-    return BrainWeb(data / "brainweb-2mm")
+    return Head.brainweb(data / "brainweb-2mm")
+
+
+@pytest.fixture(scope="session")
+def head():
+    return Head.simulated()
+
+
+@pytest.fixture(scope="session")
+def template(tmp_path_factory):
+    """The default one at 2 mm, which is eight times faster to warp to."""
+    path = tmp_path_factory.mktemp("template") / "tpl-Small_T1w.nii.gz"
+    nib.save(load_map("template").slicer[::2, ::2, ::2], path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def _segmented_head(head, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("segmented")
+    tissueseg.segment(head.save(head.head, folder / "T1w.nii.gz")).save(folder / "out")
+    return folder
+
+
+@pytest.fixture
+def saved(_segmented_head, tmp_path):
+    """The folder of the head's result, with T1w.nii.gz beside it. Tests may change both."""
+    return shutil.copytree(_segmented_head, tmp_path / "study") / "out"
 
 
 @pytest.fixture(params=_core.simd_targets())

@@ -9,6 +9,8 @@ import sys
 import time
 
 from support import ROOT
+from tissueseg._applications.bids import cluster
+from tissueseg._applications.bids.job import attempt
 
 RELEASED = ROOT / "tests" / "project" / "released"
 
@@ -84,3 +86,8 @@ def participants(root, output, *flags):
     done = run_bids(root, output, *flags)
     assert done.returncode == 0, done.stderr
     return done.stdout.splitlines()[-1]
+
+
+def in_this_process(monkeypatch):
+    """Runs the jobs of `bids` without a cluster, which takes seconds to start."""
+    monkeypatch.setattr(cluster, "run_jobs", lambda jobs, *_: ((job, attempt(job)) for job in jobs))

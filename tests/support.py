@@ -1,7 +1,12 @@
 """Helpers that tests share."""
 
+import csv
+import json
+import subprocess
+import sys
 from pathlib import Path
 
+import nibabel as nib
 import numpy as np
 import SimpleITK as sitk
 from scipy import ndimage
@@ -51,3 +56,27 @@ def blobs(channels=1, shape=(9, 12, 37), spacing=(2.0, 1.0, 1.5), seed=0):
 
 def starting_means(channels):
     return np.array([[55.0, 190, 45], [95, 115, 125], [145, 85, 105]])[:, :channels]
+
+
+def rows_of(path):
+    with path.open(encoding="utf-8") as file:
+        return list(csv.DictReader(file, delimiter="\t"))
+
+
+def sidecar_of(folder, name="T1w_dseg.json"):
+    return json.loads((folder / name).read_text())
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def edit(path, change):
+    """As an editor would, which saves another type."""
+    image = nib.load(path)
+    nib.save(nib.Nifti1Image(change(np.asarray(image.dataobj).astype(np.int16)).astype(np.int16), image.affine), path)
+
+
+def run_with(preamble, *arguments):
+    program = f"import sys\n{preamble}\nfrom tissueseg._applications.cli.main import main\nsys.exit(main())"
+    return subprocess.run([sys.executable, "-c", program, *map(str, arguments)], capture_output=True, text=True)

@@ -38,6 +38,7 @@ def test_without_any_contrast_anatomy_still_tells_grey_from_white(brainweb):
 
 # The midline is darker than the slices beside it, and passes in part for a band.
 @pytest.mark.parametrize(("axis", "least"), [(0, 0.93), (1, 0.95), (2, 0.95)])
+@pytest.mark.snapshot
 def test_the_gains_of_single_slices_are_removed(axis, least, brainweb):
     gains = np.exp(np.random.default_rng(axis).normal(0, 0.03, brainweb.brain.shape[axis]))
     gains = np.expand_dims(gains * (1 + 0.04 * (-1) ** np.arange(len(gains))), tuple({0, 1, 2} - {axis}))
@@ -70,12 +71,12 @@ def test_a_clean_t2_gets_no_warning(brainweb):
     assert tissueseg.segment(brainweb.image(brainweb.t2)).warnings == []
 
 
-def test_a_flair_measures_the_lesions(brainweb, command, tmp_path):
-    lesions = np.zeros(brainweb.mask.shape, bool)
+def test_a_flair_measures_the_lesions(head, command, tmp_path):
+    lesions = np.zeros(head.mask.shape, bool)
     for centre, radius in (((31, 60, 54), 2.6), ((59, 45, 53), 2.1), ((58, 74, 48), 1.5)):
         lesions |= np.linalg.norm(np.indices(lesions.shape) - np.reshape(centre, (3, 1, 1, 1)), axis=0) < radius
-    nib.save(brainweb.image(np.where(lesions, 0.75, 1) * brainweb.brain), tmp_path / "T1w.nii")
-    nib.save(brainweb.image(np.where(lesions, 160, brainweb.flair)), tmp_path / "FLAIR.nii")
+    nib.save(head.image(np.where(lesions, 0.75, 1) * head.brain), tmp_path / "T1w.nii")
+    nib.save(head.image(np.where(lesions, 160, head.flair)), tmp_path / "FLAIR.nii")
     status, printed, errors = command(
         "segment", tmp_path / "T1w.nii", tmp_path / "FLAIR.nii", "--report", "-o", tmp_path
     )
@@ -85,7 +86,7 @@ def test_a_flair_measures_the_lesions(brainweb, command, tmp_path):
     load = json.loads((tmp_path / "T1w_dseg.json").read_text())["lesion_load"]
     assert load == pytest.approx({"volume": lesions.sum() * 0.008, "count": 3}, rel=0.1)
     assert "shows 3 lesions" in (tmp_path / "T1w_report.html").read_text()
-    assert brainweb.clean.lesion_load is brainweb.clean.lesions is None
+    assert head.clean.lesion_load is head.clean.lesions is None
 
 
 @pytest.mark.slow
@@ -99,6 +100,7 @@ def test_the_load_of_drawn_lesions(data):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("name", "least"), [("ms-lesions", 0.82), ("mrbrains", 0.68)])
+@pytest.mark.snapshot
 def test_the_lesion_load_of_patients(name, least, segmented):
     result = segmented(name, ("T1w", "FLAIR"))
     score, volume = measures.lesion_scores(name, result)
@@ -112,11 +114,13 @@ def test_a_healthy_adult_has_next_to_no_lesions(segmented):
 
 
 @pytest.mark.slow
+@pytest.mark.snapshot
 def test_a_flair_alone(segmented):
     assert (tissue_dice("mrbrains", segmented("mrbrains", ("FLAIR",))) >= [0.77, 0.69, 0.69]).all()
 
 
 @pytest.mark.slow
+@pytest.mark.snapshot
 def test_grey_and_white_matter_depend_little_on_the_protocol(data):
     changes = np.mean([measures.protocol_changes(name) for name in MICCAI12[::6]], axis=0)
     assert (np.abs(changes) <= [0.12, 0.025, 0.025]).all(), changes

@@ -28,6 +28,7 @@ def test_a_real_head_needs_no_flag(name, segmented):
 
 
 @pytest.mark.parametrize(("name", "least"), [("brainweb-3mm", 0.967), ("mrbrains", 0.96)])
+@pytest.mark.snapshot
 def test_the_command_saves_the_mask(name, least, data, command, tmp_path):
     assert command("segment", data / name / "T1w.nii.gz", "-o", tmp_path)[::2] == (0, "")
     found = read(tmp_path / "T1w_desc-brain_mask.nii.gz") > 0
@@ -36,8 +37,8 @@ def test_the_command_saves_the_mask(name, least, data, command, tmp_path):
     assert json.loads((tmp_path / "T1w_dseg.json").read_text())["mask_source"] == "network"
 
 
-def test_the_mask_has_no_islands_or_holes(brainweb):
-    mask = voxels(tissueseg.extract_brain(brainweb.image(brainweb.head))) > 0
+def test_the_mask_has_no_islands_or_holes(head):
+    mask = voxels(tissueseg.extract_brain(head.image(head.head))) > 0
     assert ndimage.label(mask)[1] == 1
     assert np.array_equal(ndimage.binary_fill_holes(mask), mask)
 
@@ -122,14 +123,15 @@ def test_a_slab_keeps_its_tissue_and_is_flagged(brainweb):
     assert np.mean(mask[brainweb.truth[:, :, 46:62] > 1] == 0) < 0.02
 
 
-def test_a_stripped_brain_is_left_whole(brainweb, tmp_path):
-    stripped = brainweb.image(brainweb.brain)
-    assert np.array_equal(voxels(tissueseg.extract_brain(stripped)), brainweb.brain > 0)
-    assert tissueseg.segment(stripped, extract_brain=True).volumes == brainweb.clean.volumes
-    assert np.array_equal(voxels(brainweb.clean.labels) > 0, brainweb.brain > 0)
-    assert not [path for path in brainweb.clean.save(tmp_path) if "mask" in path.name]
+def test_a_stripped_brain_is_left_whole(head, tmp_path):
+    stripped = head.image(head.brain)
+    assert np.array_equal(voxels(tissueseg.extract_brain(stripped)), head.brain > 0)
+    assert tissueseg.segment(stripped, extract_brain=True).volumes == head.clean.volumes
+    assert np.array_equal(voxels(head.clean.labels) > 0, head.brain > 0)
+    assert not [path for path in head.clean.save(tmp_path) if "mask" in path.name]
 
 
+@pytest.mark.snapshot
 def test_the_fast_command_takes_a_loose_brain(brainweb, command, tmp_path):
     nib.save(brainweb.image(brainweb.head * ndimage.binary_dilation(brainweb.mask, iterations=5)), tmp_path / "a.nii")
     status, _, notices = command(tmp_path / "a.nii", entry=fast.main)
@@ -162,11 +164,11 @@ def test_the_mask_is_the_same_for_any_thread_count_and_order_of_axes(brainweb):
     assert np.array_equal(*(voxels(nib.as_closest_canonical(mask)) for mask in (first, second)))
 
 
-def test_the_network_can_be_aborted(brainweb):
+def test_the_network_can_be_aborted(head):
     stopped = tissueseg.TissueThresholdImageFilter()
     stopped.AddCommand(sitk.sitkProgressEvent, stopped.Abort)
     with pytest.raises(tissueseg.AbortedError):
-        stopped.Execute(brainweb.image(brainweb.head))
+        stopped.Execute(head.image(head.head))
     assert stopped.GetProgress() == 0
 
 
@@ -188,8 +190,8 @@ def test_where_the_network_does_not_apply_the_result_is_the_old_one_and_says_so(
     assert np.array_equal(voxels(result.labels), voxels(tissueseg.segment(image, anatomy=False).labels))
 
 
-def test_forced_extraction_falls_back_to_the_surface(brainweb):
-    small = brainweb.image(brainweb.head, 0.42)
+def test_forced_extraction_falls_back_to_the_surface(head):
+    small = head.image(head.head, 0.42)
     with pytest.warns(tissueseg.TissueSegWarning, match="deformable surface was used"):
         found = tissueseg.extract_brain(small)
     assert np.array_equal(voxels(found), voxels(tissueseg.extract_brain(small, anatomy=False)))

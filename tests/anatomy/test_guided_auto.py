@@ -19,6 +19,7 @@ from tissueseg._base.tissues import REGIONS, TISSUES
 
 
 @pytest.mark.slow
+@pytest.mark.snapshot
 def test_miccai12(segmented):
     scores, deep, regions, volumes = [], [], [], {}
     for name in MICCAI12:
@@ -34,6 +35,13 @@ def test_miccai12(segmented):
     assert (np.mean(regions, axis=0) >= [0.85, 0.83, 0.93, 0.85]).all(), np.mean(regions, axis=0)
     rescans = [measures.rescan_difference(volumes[a], volumes[b]) for a, b in measures.RESCANS]
     assert np.mean(rescans) <= 0.0075, rescans
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", MICCAI12[::4])
+def test_white_matter_is_better_than_fasts(name, data, segmented):
+    truth = read(data / name / "labels.nii.gz") * (read(data / name / "mask.nii.gz") > 0)
+    assert measures.tissue_dice(name, segmented(name))[2] > dice(read(data / name / "peer-fast.nii.gz"), truth)[2]
 
 
 @pytest.mark.parametrize(
@@ -66,8 +74,8 @@ def test_an_infants_tissues_are_named_by_anatomy(contrast, levels, brainweb):
 
 
 @pytest.mark.parametrize("keywords", [{}, {"sulcal_csf": "gm"}, {"postprocess": True}])
-def test_regions_agree_with_the_tissues(keywords, brainweb):
-    result = tissueseg.segment(brainweb.image(brainweb.brain), **keywords)
+def test_regions_agree_with_the_tissues(keywords, head):
+    result = tissueseg.segment(head.image(head.brain), **keywords)
     tissue_of = np.array([0, *(TISSUES.index(region.tissue) + 1 for region in REGIONS)])
     assert np.array_equal(tissue_of[voxels(result.regions)], voxels(result.labels))
     for tissue, volume in result.volumes.items():
@@ -77,16 +85,16 @@ def test_regions_agree_with_the_tissues(keywords, brainweb):
     for maps in (result.fractions, result.probabilities):
         shares = np.array([voxels(share) for share in maps.values()])
         assert shares.min() >= 0
-        np.testing.assert_allclose(shares.sum(axis=0), brainweb.brain > 0, atol=1e-4)
+        np.testing.assert_allclose(shares.sum(axis=0), head.brain > 0, atol=1e-4)
     if "sulcal_csf" in keywords:
         assert result.region_volumes["outer_csf"] == 0
         assert result.region_volumes["lateral_ventricles"] == pytest.approx(
-            brainweb.clean.region_volumes["lateral_ventricles"], rel=1e-4
+            head.clean.region_volumes["lateral_ventricles"], rel=1e-4
         )
 
 
-def test_the_result_is_bit_identical_for_any_thread_count_and_can_be_pickled(brainweb):
-    one, many = (tissueseg.segment(brainweb.head, spacing=(2, 2, 2), threads=threads) for threads in (1, 5))
+def test_the_result_is_bit_identical_for_any_thread_count_and_can_be_pickled(head):
+    one, many = (tissueseg.segment(head.head, spacing=(2, 2, 2), threads=threads) for threads in (1, 5))
     many = pickle.loads(pickle.dumps(many))
     assert stack(one.fractions).tobytes() == stack(many.fractions).tobytes()
     assert (one.regions.tobytes(), one.region_volumes, one.quality) == (
@@ -109,10 +117,10 @@ def test_the_files_hold_the_regions_and_the_quality(brainweb, tmp_path):
     assert page.index("worst place") < page.index("The whole brain") < page.index("Intracranial volume")
 
 
-def test_the_five_tissue_image_passes_mrtrixs_check(brainweb, command, tmp_path):
+def test_the_five_tissue_image_passes_mrtrixs_check(head, command, tmp_path):
     if not shutil.which("5ttcheck"):
         pytest.skip("MRtrix3 is not installed")
-    nib.save(brainweb.image(brainweb.head), tmp_path / "T1w.nii")
+    nib.save(head.image(head.head), tmp_path / "T1w.nii")
     assert command("segment", tmp_path / "T1w.nii", "--five-tissue", "-o", tmp_path)[0] == 0
     done = subprocess.run(["5ttcheck", tmp_path / "T1w_5tt.nii.gz"], capture_output=True, text=True)
     assert (done.returncode, "WARNING" in done.stderr) == (0, False), done.stderr
@@ -120,7 +128,7 @@ def test_the_five_tissue_image_passes_mrtrixs_check(brainweb, command, tmp_path)
     deep, volumes = sidecar["region_volumes"]["deep_nuclei"], sidecar["volumes"]
     expected = [volumes["GM"] - deep, deep, volumes["WM"], volumes["CSF"], 0]
     assert image.get_fdata().sum(axis=(0, 1, 2)) * 0.008 == pytest.approx(expected, rel=1e-4)
-    assert np.array_equal(image.affine, brainweb.affine)
+    assert np.array_equal(image.affine, head.affine)
 
 
 def test_a_scan_that_the_network_declines_gets_no_five_tissue_image(command, phantom, tmp_path):

@@ -1,6 +1,5 @@
 """The named structures, and their sides."""
 
-import csv
 import json
 
 import nibabel as nib
@@ -13,14 +12,9 @@ import tissueseg
 from benchmarks import structures as measures
 from benchmarks.anatomy_measures import RESCANS
 from benchmarks.cases import MICCAI12, read
-from support import voxels
+from support import rows_of, voxels
 from tissueseg._base.structures import STRUCTURES
 from tissueseg._base.tissues import REGION_LABELS
-
-
-def rows_of(path):
-    with path.open() as file:
-        return list(csv.DictReader(file, delimiter="\t"))
 
 
 def sides_in_place(result):
@@ -43,9 +37,9 @@ def test_structures_regions_and_tissues_agree(keywords, brainweb):
         assert result.structure_volumes[each.name] == pytest.approx(counts[each.label], rel=0.2, abs=0.1), each.name
 
 
-def test_the_left_is_the_subjects_left(brainweb):
-    assert nib.aff2axcodes(brainweb.affine) == ("R", "A", "S")
-    assert (brainweb.clean.sides_known, sides_in_place(brainweb.clean) > 0.995) == (True, True)
+def test_the_left_is_the_subjects_left(head):
+    assert nib.aff2axcodes(head.affine) == ("R", "A", "S")
+    assert (head.clean.sides_known, sides_in_place(head.clean) > 0.995) == (True, True)
 
 
 @pytest.mark.parametrize("kind", ["tilted", "shifted"])
@@ -66,22 +60,22 @@ def test_the_sides_follow_the_brains_own_midline(kind, brainweb):
 
 
 @pytest.mark.parametrize("kind", ["array", "no codes", "from an array", "turned", "analyze", "mirrored forms"])
-def test_sides_that_cannot_be_known_are_never_guessed_in_silence(kind, brainweb, tmp_path):
-    image, keywords = brainweb.image(brainweb.brain), {}
+def test_sides_that_cannot_be_known_are_never_guessed_in_silence(kind, head, tmp_path):
+    image, keywords = head.image(head.brain), {}
     if kind == "array":
-        image, keywords = brainweb.brain[::-1, ::-1].T.copy(), {"spacing": (2, 2, 2)}
+        image, keywords = head.brain[::-1, ::-1].T.copy(), {"spacing": (2, 2, 2)}
     elif kind == "no codes":
         image.set_sform(None, 0)
     elif kind == "from an array":
-        image = sitk.GetImageFromArray(brainweb.brain[::-1, ::-1].T)
+        image = sitk.GetImageFromArray(head.brain[::-1, ::-1].T)
         image.SetSpacing((2, 2, 2))
     elif kind == "turned":
-        image = brainweb.image(brainweb.brain[:, ::-1])
+        image = head.image(head.brain[:, ::-1])
     elif kind == "analyze":
-        nib.save(nib.AnalyzeImage(brainweb.brain, brainweb.affine), image := tmp_path / "old.img")
+        nib.save(nib.AnalyzeImage(head.brain, head.affine), image := tmp_path / "old.img")
     else:
-        image.set_qform(brainweb.affine @ np.diag([-1, 1, 1, 1]), 1)
-        image.set_sform(brainweb.affine, 1)
+        image.set_qform(head.affine @ np.diag([-1, 1, 1, 1]), 1)
+        image.set_sform(head.affine, 1)
     with pytest.warns(tissueseg.TissueSegWarning, match="left and right may be swapped"):
         result = tissueseg.segment(image, **keywords)
     result.save(tmp_path / "out", "a")
@@ -90,8 +84,8 @@ def test_sides_that_cannot_be_known_are_never_guessed_in_silence(kind, brainweb,
     assert ("swapped" in notes["Left-Hippocampus"], notes["Brain-Stem"]) == (True, "n/a")
 
 
-def test_the_files_and_the_report_hold_the_structures(brainweb, tmp_path):
-    result = brainweb.clean
+def test_the_files_and_the_report_hold_the_structures(head, tmp_path):
+    result = head.clean
     result.save(tmp_path, "a", report=True)
     assert np.array_equal(read(tmp_path / "a_desc-structures_dseg.nii.gz"), voxels(result.structures))
     table = {row["index"]: (row["name"], row["color"]) for row in rows_of(tmp_path / "a_desc-structures_dseg.tsv")}
@@ -114,6 +108,7 @@ def test_the_files_and_the_report_hold_the_structures(brainweb, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.snapshot
 def test_miccai12(segmented):
     scores, volumes = [], {}
     for name in MICCAI12:

@@ -1,28 +1,34 @@
 """The parts of training, which nothing here runs for more than a few steps of a toy."""
 
+import functools
+
+import nibabel as nib
 import numpy as np
 import pytest
+from scipy import ndimage
+
+from support import voxels
 
 pytestmark = pytest.mark.build
 
 
 @pytest.fixture(scope="module")
-def head(data, tmp_path_factory):
+def label_map(data, tmp_path_factory):
     from training.maps import load_map
 
     return load_map(data / "anatomy" / "labels-09.nii.gz", tmp_path_factory.mktemp("maps"))
 
 
-def test_the_generator_is_seeded_and_paints_each_kind_in_its_order(head):
+def test_the_generator_is_seeded_and_paints_each_kind_in_its_order(label_map):
     from training.classes import Structure
     from training.generator import draw
 
-    first, again = (draw(np.random.default_rng(3), head, 32) for _ in range(2))
+    first, again = (draw(np.random.default_rng(3), label_map, 32) for _ in range(2))
     assert all(np.array_equal(a, b) for a, b in zip(first, again, strict=True))
     for kind, white_is_brighter in (("MPRAGE", True), ("T2", False), ("infant T1", False), ("infant T2", True)):
         differences = []
         for seed in range(6):
-            image, shares, _ = draw(np.random.default_rng(seed), head, 32, kind, harshness=0)
+            image, shares, _ = draw(np.random.default_rng(seed), label_map, 32, kind, harshness=0)
             np.testing.assert_allclose(shares.sum(axis=-1), 1)
             grey, white = (shares[..., each] == 1 for each in (Structure.CORTEX, Structure.WHITE_MATTER))
             if grey.any() and white.any():
@@ -57,3 +63,45 @@ def test_training_can_go_on_from_the_shipped_weights():
         torch.testing.assert_close(
             read_for_training(weights)(image)[0], read_weights(weights)(image)[0], atol=1e-2, rtol=1e-3
         )
+
+
+def test_fit_learns_and_a_resumed_run_ends_as_an_unbroken_one(head, tmp_path, monkeypatch):
+    import torch
+
+    from training import fit
+    from training.maps import load_map
+
+    # The simulated head's own structures, in a shell of bone and scalp, stand in for a label map.
+    codes = voxels(head.whole.structures).astype(np.int16)
+    depth = ndimage.distance_transform_edt(codes == 0)
+    codes = np.select([codes == 77, codes > 0, depth < 3, depth < 5, depth < 6], [25, codes, 515, 507, 511])
+    nib.save(nib.Nifti1Image(ndimage.zoom(codes, 2, order=0).astype(np.int16), np.eye(4)), tmp_path / "labels.nii")
+    maps, losses, step = [load_map(tmp_path / "labels.nii", tmp_path)], [], fit._step
+
+    def small_draw(rng, label_map, side, *rest, **keywords):
+        return draw(rng, label_map, 16, *rest, **keywords)
+
+    def recorded(*arguments, stop_at=None, **keywords):
+        if len(losses) == stop_at:
+            raise KeyboardInterrupt
+        losses.append(step(*arguments, **keywords))
+        return losses[-1]
+
+    draw = fit.draw
+    monkeypatch.setattr(fit, "draw", small_draw)
+    monkeypatch.setattr(fit, "_SAVE_EVERY", 20)
+    monkeypatch.setattr(fit, "_step", recorded)
+    torch.set_num_threads(1)
+    torch.manual_seed(1)
+    before = fit.validate(fit.AnatomyNetwork(), maps)
+    unbroken = fit.fit(maps, maps, 60, 1, tmp_path / "unbroken.pt")
+    assert fit.validate(unbroken, maps)["MASK"] > before["MASK"]
+    assert fit.validate(unbroken, maps)["WHITE_MATTER"] > before["WHITE_MATTER"] + 0.1
+
+    monkeypatch.setattr(fit, "_step", functools.partial(recorded, stop_at=90))
+    with pytest.raises(KeyboardInterrupt):
+        fit.fit(maps, maps, 60, 1, tmp_path / "broken.pt")
+    monkeypatch.setattr(fit, "_step", recorded)
+    resumed = fit.fit(maps, maps, 60, 1, tmp_path / "broken.pt")
+    assert len(losses) == 60 + 30 + 40
+    torch.testing.assert_close(resumed.state_dict(), unbroken.state_dict(), rtol=0, atol=0)

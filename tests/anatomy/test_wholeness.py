@@ -19,14 +19,14 @@ def tissue(result):
 
 
 @pytest.fixture(scope="module")
-def head(data):
+def icbm(data):
     image = nib.as_closest_canonical(nib.load(data / "head-icbm" / "T1w.nii.gz"))
     return image, tissueseg.segment(image)
 
 
 @pytest.mark.parametrize(("side", "way"), [*zip([*SIDES, *reversed(SIDES)], itertools.cycle(WAYS))])
-def test_a_cut_is_named_and_roughly_measured(side, way, head):
-    image, whole = head
+def test_a_cut_is_named_and_roughly_measured(side, way, icbm):
+    image, whole = icbm
     with pytest.warns(tissueseg.TissueSegWarning, match=f"at the {side}.*incomplete"):
         result = tissueseg.segment(*cut(image, whole, way, side, 0.05))
     assert whole.missing_brain == {}
@@ -46,10 +46,10 @@ def test_a_cut_that_is_no_flat_end_is_found_and_recorded(kind, brainweb, tmp_pat
     assert "the brain is incomplete" in (tmp_path / "a_volumes.tsv").read_text()
 
 
-def test_an_excluded_region_is_no_cut_and_is_mrtrixs_pathological_tissue(brainweb, tmp_path):
-    x, _, z = np.indices(brainweb.head.shape)
-    region = brainweb.mask & (x > 55) & (z > 45)
-    result = tissueseg.segment(brainweb.image(brainweb.head), exclude=region)
+def test_an_excluded_region_is_no_cut_and_is_mrtrixs_pathological_tissue(head, tmp_path):
+    x, _, z = np.indices(head.head.shape)
+    region = head.mask & (x > 55) & (z > 45)
+    result = tissueseg.segment(head.image(head.head), exclude=region)
     result.save(tmp_path, "a", five_tissue=True)
     types = nib.load(tmp_path / "a_5tt.nii.gz").get_fdata()
     assert result.missing_brain == {}
@@ -58,16 +58,16 @@ def test_an_excluded_region_is_no_cut_and_is_mrtrixs_pathological_tissue(brainwe
 
 
 @pytest.mark.parametrize("anatomy", [True, False])
-def test_a_small_mask_is_not_divided_without_a_word(anatomy, brainweb):
-    box = np.zeros(brainweb.head.shape, bool)
+def test_a_small_mask_is_not_divided_without_a_word(anatomy, head):
+    box = np.zeros(head.head.shape, bool)
     box[28:36, 50:58, 50:58] = True
     with pytest.warns(tissueseg.TissueSegWarning, match="--measure"):
-        tissueseg.segment(brainweb.image(brainweb.head), box, anatomy=anatomy)
+        tissueseg.segment(head.image(head.head), box, anatomy=anatomy)
 
 
 @pytest.mark.parametrize("kind", ["zeroed", "overflow", "padded", "signed"])
-def test_damaged_values_give_the_clean_result(kind, head):
-    image, whole = head
+def test_damaged_values_give_the_clean_result(kind, icbm):
+    image, whole = icbm
     values, brain = voxels(image).astype(np.float32), voxels(whole.mask) > 0
     values /= np.median(values[voxels(whole.labels) == 3])
     if kind == "zeroed":

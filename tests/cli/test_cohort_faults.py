@@ -104,9 +104,9 @@ def test_a_repeated_option_drops_no_value_in_silence(phantom, command, tmp_path)
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning")
-def test_further_channels_and_a_second_suffix_keep_their_own_metadata(brainweb, command, tmp_path):
-    for name, values in {"T1w": brainweb.brain, "T2w": brainweb.t2, "FLAIR": brainweb.flair}.items():
-        nib.save(brainweb.image(values), tmp_path / f"{name}.nii")
+def test_further_channels_and_a_second_suffix_keep_their_own_metadata(head, command, tmp_path):
+    for name, values in {"T1w": head.brain, "T2w": head.t2, "FLAIR": head.flair}.items():
+        nib.save(head.image(values), tmp_path / f"{name}.nii")
     names = {f"sub-A/anat/sub-A_{suffix}.nii": tmp_path / f"{suffix}.nii" for suffix in ("T1w", "T2w", "FLAIR")}
     root, output = (
         make_dataset(tmp_path / "raw", names | {"sub-B/anat/sub-B_T1w.nii": tmp_path / "T1w.nii"}),
@@ -124,7 +124,7 @@ def test_further_channels_and_a_second_suffix_keep_their_own_metadata(brainweb, 
 
     assert "results of another suffix" in run_bids(root, output, "--suffix", "T2w").stderr
     images = bids.BIDSLayout(root, derivatives=output).get(scope="derivatives", subject="A", extension=".nii.gz")
-    assert len(images) == 13
+    assert len(images) == 15
     for image in images:
         suffixes = ["T2w"] if "desc-T2w" in image.filename else ["T1w", "FLAIR"]
         assert image.get_metadata()["Sources"] == [f"bids:raw:sub-A/anat/sub-A_{each}.nii" for each in suffixes]

@@ -1,22 +1,12 @@
 import os
 import shutil
 import signal
-import subprocess
-import sys
 
 import pytest
 
 import tissueseg
+from support import contents, run_with
 from tissueseg._interface import segment as segment_module
-
-
-def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
-
-
-def run_with(preamble, *arguments):
-    program = f"import sys\n{preamble}\nfrom tissueseg._applications.cli.main import main\nsys.exit(main())"
-    return subprocess.run([sys.executable, "-c", program, *map(str, arguments)], capture_output=True, text=True)
 
 
 def test_results_are_replaced_only_on_request_and_wholly(phantom, command, tmp_path):

@@ -86,6 +86,7 @@ def test_the_level_set_does_as_well_from_the_papers_cylinders(case):
     ],
 )
 @pytest.mark.slow
+@pytest.mark.snapshot
 def test_mean_dice_of_the_default(case, names, least):
     results = [case(name).segment() for name in names]
     scores = np.mean([case(name).score(result.labels) for name, result in zip(names, results, strict=True)], axis=0)

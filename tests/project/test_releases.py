@@ -13,7 +13,7 @@ each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: f
 
 
 def restore(sidecar, folder, name):
-    """A stored result. Only its sidecar is ever read back, so empty files stand for the images."""
+    """A stored result. These tests read only its sidecar, so empty files stand for the images."""
     folder.mkdir(parents=True)
     stored = json.loads(sidecar.read_text())
     for output in stored["outputs"]:
@@ -22,9 +22,9 @@ def restore(sidecar, folder, name):
     return stored
 
 
-def scan_like(stored, phantom, data):
+def scan_like(stored, phantom, head, folder):
     """One that gives the same kinds of output."""
-    return (data / "brainweb-2mm" if stored.get("region_volumes") else phantom) / "T1w.nii.gz"
+    return head.save(head.head, folder / "T1w.nii.gz") if stored.get("region_volumes") else phantom / "T1w.nii.gz"
 
 
 def assert_same_form(stored, written, where="the sidecar"):
@@ -48,9 +48,9 @@ def test_every_released_name_argument_and_flag_remains(release):
 
 
 @each_release
-def test_a_stored_result_is_recognised_and_its_format_kept(release, phantom, data, command, tmp_path):
+def test_a_stored_result_is_recognised_and_its_format_kept(release, phantom, head, command, tmp_path):
     stored = restore(release / "segment.json", tmp_path / "out", "T1w_dseg.json")
-    line = ("segment", scan_like(stored, phantom, data), "-o", tmp_path / "out")
+    line = ("segment", scan_like(stored, phantom, head, tmp_path), "-o", tmp_path / "out")
     assert command(*line)[0] == 2
     assert command(*line, "--overwrite")[0] == 0
     assert_same_form(stored, json.loads((tmp_path / "out" / "T1w_dseg.json").read_text()))
@@ -61,18 +61,19 @@ def test_a_stored_result_is_recognised_and_its_format_kept(release, phantom, dat
 
 
 @each_release
-def test_stored_derivatives_are_summarised_and_their_format_kept(release, phantom, data, command, tmp_path):
+def test_stored_derivatives_are_summarised_and_their_format_kept(release, phantom, head, command, tmp_path):
     raw, derivatives = tmp_path / "raw", tmp_path / "derivatives"
     (raw / "sub-01" / "anat").mkdir(parents=True)
     (raw / "dataset_description.json").write_text('{"Name": "phantom", "BIDSVersion": "1.9.0"}')
     stored = restore(release / "bids.json", derivatives / "sub-01" / "anat", "sub-01_dseg.json")
-    shutil.copy(scan_like(stored, phantom, data), raw / "sub-01" / "anat" / "sub-01_T1w.nii.gz")
+    shutil.copy(scan_like(stored, phantom, head, tmp_path), raw / "sub-01" / "anat" / "sub-01_T1w.nii.gz")
     describe_derivatives(derivatives, release.name)
 
     assert command("bids", raw, derivatives, "group")[0] == 0
     header, values = (line.split("\t") for line in (derivatives / "group_volumes.tsv").read_text().splitlines())
     row = dict(zip(header, values, strict=True))
-    assert (row["status"], row["Left-Hippocampus_ml"], row["brain_complete"]) == ("done", "n/a", "n/a")
+    since = ("Left-Hippocampus_ml", "brain_complete")
+    assert (row["status"], *(row[name] == "n/a" for name in since)) == ("done", *[release.name < "0.3.0"] * 2)
     for region, volume in (stored.get("region_volumes") or {}).items():
         assert float(row[f"{region}_ml"]) == pytest.approx(volume, rel=1e-5)
     assert {name: float(row[f"{name}_ml"]) for name in stored["volumes"]} == pytest.approx(stored["volumes"], rel=1e-5)

@@ -15,36 +15,36 @@ TO_ITK = np.array([-1, -1, 1])
 
 
 @pytest.fixture(scope="module")
-def pair(brainweb):
-    t1 = brainweb.image(brainweb.brain)
-    return t1, tissueseg.segment([t1, brainweb.image(brainweb.t2)])
+def pair(head):
+    t1 = head.image(head.brain)
+    return t1, tissueseg.segment([t1, head.image(head.t2)])
 
 
-def test_an_aligned_channel_is_left_untouched(pair, brainweb):
+def test_an_aligned_channel_is_left_untouched(pair, head):
     t1, result = pair
-    by_headers = tissueseg.segment([t1, brainweb.image(brainweb.t2)], register=False)
+    by_headers = tissueseg.segment([t1, head.image(head.t2)], register=False)
     assert (result.registrations["channel2"]["by"], by_headers.registrations["channel2"]["by"]) == ("aligned", "header")
     assert (result.volumes, result.warnings) == (by_headers.volumes, [])
 
 
-def test_shading_does_not_pull_an_aligned_channel_aside(brainweb):
-    _, y, z = np.indices(brainweb.mask.shape)
-    first = brainweb.painted((105, 100, 82), 2) * np.exp((z - 40) / 150)
-    channels = [brainweb.image(first), brainweb.image(brainweb.t2 * np.exp((55 - y) / 150))]
+def test_shading_does_not_pull_an_aligned_channel_aside(head):
+    _, y, z = np.indices(head.mask.shape)
+    first = head.painted((105, 100, 82), 2) * np.exp((z - 40) / 150)
+    channels = [head.image(first), head.image(head.t2 * np.exp((55 - y) / 150))]
     found = tissueseg.segment(channels, contrast=["pd", "t2"]).registrations["channel2"]
     assert (found["by"], found["motion_mm"] < 0.15) == ("aligned", True), found
 
 
 @pytest.mark.parametrize("kind", ["seed 1", "seed 2", "farthest", "unrelated origin"])
-def test_a_moved_channel_gives_the_unmoved_result(kind, pair, brainweb, tmp_path):
+def test_a_moved_channel_gives_the_unmoved_result(kind, pair, head, tmp_path):
     t1, unmoved = pair
-    points = nib.affines.apply_affine(brainweb.affine, np.argwhere(brainweb.mask)[::500])
+    points = nib.affines.apply_affine(head.affine, np.argwhere(head.mask)[::500])
     if kind.startswith("seed"):
         motion = random_motion(np.random.default_rng(int(kind[-1])), points.mean(axis=0))
     else:
         turn = Rotation.from_rotvec([20, 0, 0], degrees=True).as_matrix()
         motion = nib.affines.from_matvec(turn, [0, 30, 0] if kind == "farthest" else [400, -250, 90])
-    result = tissueseg.segment([t1, nib.Nifti1Image(brainweb.t2, motion @ brainweb.affine)])
+    result = tissueseg.segment([t1, nib.Nifti1Image(head.t2, motion @ head.affine)])
     moved, transform = nib.affines.apply_affine(motion, points), result.transform("channel2")
     back = np.array([transform.TransformPoint(point) for point in (moved * TO_ITK).tolist()]) * TO_ITK
     assert np.linalg.norm(back - points, axis=1).mean() < 0.3
@@ -55,28 +55,28 @@ def test_a_moved_channel_gives_the_unmoved_result(kind, pair, brainweb, tmp_path
     assert kind != "farthest" or "20.0 degrees" in (tmp_path / "a_report.html").read_text()
 
 
-def test_another_persons_scan_is_left_out_with_a_warning(brainweb, data):
+def test_another_persons_scan_is_left_out_with_a_warning(head, data):
     with pytest.warns(tissueseg.TissueSegWarning, match="could not be registered.*same person"):
-        result = tissueseg.segment([brainweb.image(brainweb.brain), nib.load(data / "mrbrains" / "FLAIR.nii.gz")])
-    assert (result.volumes, result.contrasts, result.lesion_load) == (brainweb.clean.volumes, ("t1",), None)
+        result = tissueseg.segment([head.image(head.brain), nib.load(data / "mrbrains" / "FLAIR.nii.gz")])
+    assert (result.volumes, result.contrasts, result.lesion_load) == (head.clean.volumes, ("t1",), None)
     assert result.registrations["channel2"]["by"] == "failed"
 
 
 @pytest.mark.parametrize(("kind", "keywords"), [("short", {}), ("zeroed", {}), ("short", {"anatomy": False})])
-def test_where_a_channel_ends_the_first_carries_on(kind, keywords, brainweb):
-    t1, above = brainweb.image(brainweb.brain), np.s_[:, :, 54:]
-    t2 = brainweb.t2[:, :, :52] if kind == "short" else brainweb.t2 * (np.arange(brainweb.t2.shape[2]) < 52)
+def test_where_a_channel_ends_the_first_carries_on(kind, keywords, head):
+    t1, above = head.image(head.brain), np.s_[:, :, 54:]
+    t2 = head.t2[:, :, :52] if kind == "short" else head.t2 * (np.arange(head.t2.shape[2]) < 52)
     with pytest.warns(tissueseg.TissueSegWarning, match="does not cover"):
-        result = tissueseg.segment([t1, brainweb.image(t2)], **keywords)
+        result = tissueseg.segment([t1, head.image(t2)], **keywords)
     alone = voxels(tissueseg.segment(t1, **keywords).labels)
     assert np.array_equal(voxels(result.labels) > 0, alone > 0)
     assert np.mean((voxels(result.labels) == alone)[above][alone[above] > 0]) > 0.95
     assert not voxels(result.corrected[1])[above].any()
 
 
-def test_registration_does_not_depend_on_the_threads(brainweb):
-    shifted = nib.Nifti1Image(brainweb.t2, nib.affines.from_matvec(np.eye(3), [3, 1, -2]) @ brainweb.affine)
-    one, many = (tissueseg.segment([brainweb.image(brainweb.brain), shifted], threads=threads) for threads in (1, 3))
+def test_registration_does_not_depend_on_the_threads(head):
+    shifted = nib.Nifti1Image(head.t2, nib.affines.from_matvec(np.eye(3), [3, 1, -2]) @ head.affine)
+    one, many = (tissueseg.segment([head.image(head.brain), shifted], threads=threads) for threads in (1, 3))
     assert (one.volumes, one.registrations) == (many.volumes, many.registrations)
 
 

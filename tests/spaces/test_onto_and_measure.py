@@ -13,47 +13,47 @@ import tissueseg
 from support import voxels
 
 
-def oblique(brainweb, steps=(3.4, 3.4, 6), shape=(70, 76, 40)):
+def oblique(head, steps=(3.4, 3.4, 6), shape=(70, 76, 40)):
     axes = Rotation.from_rotvec([17, -6, 9], degrees=True).as_matrix() * steps
-    middle = nib.affines.apply_affine(brainweb.affine, np.divide(brainweb.head.shape, 2))
+    middle = nib.affines.apply_affine(head.affine, np.divide(head.head.shape, 2))
     return nib.Nifti1Image(np.ones(shape, np.float32), nib.affines.from_matvec(axes, middle - axes @ shape[:3] / 2))
 
 
-def blocks(brainweb, values):
+def blocks(head, values):
     """The means over 2 x 2 x 3 voxels."""
     means = values[:90, :108, :90].reshape(45, 2, 54, 2, 30, 3).mean(axis=(1, 3, 5))
     return nib.Nifti1Image(
-        means.astype(np.float32), brainweb.affine @ nib.affines.from_matvec(np.diag([2.0, 2, 3]), [0.5, 0.5, 1])
+        means.astype(np.float32), head.affine @ nib.affines.from_matvec(np.diag([2.0, 2, 3]), [0.5, 0.5, 1])
     )
 
 
-def test_onto_averages_each_voxel_and_conserves_the_volumes(brainweb, command, tmp_path):
-    images = {"T1w": brainweb.image(brainweb.brain), "asl": oblique(brainweb, shape=(70, 76, 40, 3))}
-    images |= {"fine": oblique(brainweb, (1.5, 1.5, 1.5), (130, 150, 130)), "blocks": blocks(brainweb, brainweb.brain)}
+def test_onto_averages_each_voxel_and_conserves_the_volumes(head, command, tmp_path):
+    images = {"T1w": head.image(head.brain), "asl": oblique(head, shape=(70, 76, 40, 3))}
+    images |= {"fine": oblique(head, (1.5, 1.5, 1.5), (130, 150, 130)), "blocks": blocks(head, head.brain)}
     for name, image in images.items():
         nib.save(image, tmp_path / f"{name}.nii")
     flags = [word for name in list(images)[1:] for word in ("--onto", tmp_path / f"{name}.nii")]
     assert command("segment", tmp_path / "T1w.nii", *flags, "-o", tmp_path)[::2] == (0, "")
-    for tissue, volume in brainweb.clean.volumes.items():
+    for tissue, volume in head.clean.volumes.items():
         for name in list(images)[1:]:
             saved = nib.load(tmp_path / f"T1w_space-{name}_label-{tissue}_probseg.nii.gz")
             assert saved.shape == images[name].shape[:3]
             np.testing.assert_allclose(saved.affine, images[name].affine, atol=1e-4)
             assert saved.get_fdata().sum() * np.linalg.det(saved.affine) / 1000 == pytest.approx(volume, rel=0.003)
-        expected = voxels(blocks(brainweb, voxels(brainweb.clean.fractions[tissue])))
+        expected = voxels(blocks(head, voxels(head.clean.fractions[tissue])))
         np.testing.assert_allclose(saved.get_fdata(), expected, atol=1e-4)
 
 
 @pytest.mark.parametrize("how", ["rigid", "object", "file"])
-def test_onto_follows_a_registration_or_a_given_transform(how, brainweb, tmp_path):
-    grid, shift = blocks(brainweb, brainweb.t2), np.array([6.0, -4.0, 9.0])
+def test_onto_follows_a_registration_or_a_given_transform(how, head, tmp_path):
+    grid, shift = blocks(head, head.t2), np.array([6.0, -4.0, 9.0])
     moved = nib.Nifti1Image(voxels(grid), nib.affines.from_matvec(np.eye(3), shift) @ grid.affine)
     transform = sitk.TranslationTransform(3, (shift * [1, 1, -1]).tolist())
     sitk.WriteTransform(transform, tmp_path / "given.tfm")
     given = {"rigid": "rigid", "object": transform, "file": tmp_path / "given.tfm"}[how]
-    result = tissueseg.segment(brainweb.image(brainweb.brain), onto={"asl": moved}, onto_transform=given)
+    result = tissueseg.segment(head.image(head.brain), onto={"asl": moved}, onto_transform=given)
     result = pickle.loads(pickle.dumps(result))
-    expected = voxels(blocks(brainweb, voxels(result.fractions["GM"])))
+    expected = voxels(blocks(head, voxels(result.fractions["GM"])))
     assert np.abs(voxels(result.resampled["asl"]["GM"]) - expected)[expected > 0].mean() < (
         0.03 if how == "rigid" else 1e-4
     )
@@ -78,14 +78,14 @@ def test_measure_gives_each_labels_volumes_and_name(encoding, phantom, command, 
     assert (rows["7"]["total_ml"], rows["7"]["GM_share"]) == ("0", "n/a")
 
 
-def test_a_single_spectroscopy_voxel_is_measured(brainweb):
-    affine = brainweb.affine @ nib.affines.from_matvec(8 * np.eye(3), [31.5, 53.5, 53.5])
+def test_a_single_spectroscopy_voxel_is_measured(head):
+    affine = head.affine @ nib.affines.from_matvec(8 * np.eye(3), [31.5, 53.5, 53.5])
     spectrum, voxel = (
         nib.Nifti1Image(np.ones(shape, kind), affine) for shape, kind in (((1, 1, 1, 64), "c8"), ((1, 1, 1), "u1"))
     )
-    result = tissueseg.segment(brainweb.image(brainweb.brain), onto={"mrs": spectrum}, measure={"voxel": voxel})
+    result = tissueseg.segment(head.image(head.brain), onto={"mrs": spectrum}, measure={"voxel": voxel})
     (row,), white = result.label_volumes["voxel"], voxels(result.fractions["WM"])[28:36, 50:58, 50:58].mean()
-    inside = brainweb.mask[28:36, 50:58, 50:58].mean()
+    inside = head.mask[28:36, 50:58, 50:58].mean()
     assert (row["total_ml"], row["WM_share"]) == pytest.approx((4.096 * inside, white / inside), rel=1e-3)
     assert voxels(result.resampled["mrs"]["WM"]).item() == pytest.approx(white, rel=1e-3)
 

@@ -19,19 +19,10 @@ from datasets import group_table, make_dataset, participants
 from support import ROOT, voxels
 from tissueseg._steps.atlas import load_map
 
-pytestmark = pytest.mark.slow
 
-
-@pytest.fixture(scope="module")
-def template(tmp_path_factory):
-    """The default one at 2 mm, which is eight times faster to warp to."""
-    path = tmp_path_factory.mktemp("template") / "tpl-Small_T1w.nii.gz"
-    nib.save(load_map("template").slicer[::2, ::2, ::2], path)
-    return path
-
-
-def test_a_head_in_standard_space(brainweb, command, tmp_path):
-    nib.save(brainweb.image(brainweb.head), tmp_path / "T1w.nii")
+@pytest.mark.slow
+def test_a_head_in_standard_space(head, command, tmp_path):
+    nib.save(head.image(head.head), tmp_path / "T1w.nii")
     atlas = load_map("template").slicer[::2, ::2, ::2]
     halves = 1 + (np.indices(atlas.shape)[0] >= 49)
     nib.save(nib.Nifti1Image(halves.astype(np.uint8), atlas.affine), tmp_path / "tpl-MNI_dseg.nii")
@@ -71,26 +62,29 @@ def test_a_head_in_standard_space(brainweb, command, tmp_path):
 
 
 @pytest.mark.parametrize("step", [1, -1])
-def test_a_coarse_template_conserves_the_volumes_in_either_order_of_voxels(brainweb, template, step):
-    result = tissueseg.segment(brainweb.image(brainweb.brain).slicer[::step], standard_space=True, template=template)
+def test_a_coarse_template_conserves_the_volumes_in_either_order_of_voxels(head, template, step):
+    result = tissueseg.segment(head.image(head.brain).slicer[::step], standard_space=True, template=template)
     for tissue, volume in result.volumes.items():
         assert voxels(result.modulated[tissue]).sum(dtype=float) * 8 / 1000 == pytest.approx(volume, rel=0.005)
     assert result.warnings == []
 
 
-def test_a_template_that_cuts_the_brain_gets_a_warning(brainweb, template):
+def test_a_template_that_cuts_the_brain_gets_a_warning(head, template):
     cut = nib.load(template).slicer[:, :, 14:]
     with pytest.warns(UserWarning, match="[2-5]% of the brain falls outside the template"):
-        tissueseg.segment(brainweb.image(brainweb.brain), standard_space=True, template=cut)
+        tissueseg.segment(head.image(head.brain), standard_space=True, template=cut)
 
 
-def test_the_warp_does_not_depend_on_the_threads(brainweb, template):
-    image = brainweb.image(brainweb.brain)
+@pytest.mark.slow
+def test_the_warp_does_not_depend_on_the_threads(head, template):
+    image = head.image(head.brain)
     one, many = (tissueseg.segment(image, standard_space=True, template=template, threads=n) for n in (1, 3))
     assert np.array_equal(voxels(one.modulated["GM"]), voxels(many.modulated["GM"]))
     assert one.transform("Small", inverse=True).GetParameters() == many.transform("Small", inverse=True).GetParameters()
 
 
+@pytest.mark.slow
+@pytest.mark.snapshot
 def test_manual_labels_agree_in_standard_space(data, template):
     grid, warped = measures.template_grid(), []
     for name in ("miccai12-1000", "miccai12-1005", "miccai12-1110"):
@@ -100,6 +94,7 @@ def test_manual_labels_agree_in_standard_space(data, template):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning", "ignore::RuntimeWarning", "ignore::FutureWarning")
+@pytest.mark.slow
 def test_the_how_to_finds_a_thinned_patch_of_cortex(brainweb, template, command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     centre, places, images = np.array([17, 60, 50]), np.indices(brainweb.mask.shape), {}

@@ -23,7 +23,7 @@ def _grey_is_deep(outcome: Outcome) -> Array:
         return REGION_OF[outcome.maps.tissue_structures[GM - 1]] == REGION_LABELS["deep_nuclei"]
     # Older releases did not store whose the grey matter is in a voxel that is mostly something else.
     deep = outcome.maps.regions[0] == REGION_LABELS["deep_nuclei"]
-    return deep | (grown(grown(deep)) & (outcome.labels != GM))
+    return deep | (grown(deep) & (outcome.labels != GM))
 
 
 def _five_types(result: Result) -> Array:

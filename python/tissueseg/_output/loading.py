@@ -19,7 +19,7 @@ from tissueseg._images.volume import Array, Volume
 from tissueseg._measures import structures
 from tissueseg._measures.catalogue import MEASURES
 from tissueseg._measures.deriving import in_catalogue_order, with_usual_measures
-from tissueseg._measures.measure import Derived, Findings, Measured, Order
+from tissueseg._measures.measure import Derived, Findings, Measured, Order, VolumeRow
 from tissueseg._methods.catalogue import method_named
 from tissueseg._methods.outcome import Maps, Model, Outcome
 from tissueseg._output import maps, older_releases
@@ -192,6 +192,7 @@ def derived_in(stored: Stored) -> dict[str, Derived]:
         findings = Findings(
             files={ending: stored.files[ending] for ending in record["files"]},
             entries={key: sidecar.get(key) for key in order.measure.keys},
+            rows=tuple(VolumeRow(*row) for row in record["rows"]),
             notes=record["notes"],
             warnings=tuple(record["warnings"]),
             space=space and (space, Placement.described(sidecar["registrations"][space], None)),

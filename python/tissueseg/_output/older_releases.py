@@ -55,7 +55,16 @@ def derived_of(stored: Stored) -> list[dict[str, Any]]:
     def record(measure: str, name: str, options: dict[str, Any], files: list[str], space: str | None = None) -> None:
         identity = {"measure": measure, "name": name, "version": sidecar["version"], "fingerprint": None}
         records.append(
-            identity | {"options": options, "files": files, "space": space, "rests_on": [], "notes": {}, "warnings": []}
+            identity
+            | {
+                "options": options,
+                "files": files,
+                "space": space,
+                "rests_on": [],
+                "rows": [],
+                "notes": {},
+                "warnings": [],
+            }
         )
 
     def in_space(name: str) -> list[str]:

@@ -68,6 +68,7 @@ def _describe_derived(derived: Derived, layout: Layout) -> dict[str, Any]:
         "files": list(findings.files),
         "space": findings.space and findings.space[0],
         "rests_on": findings.rests_on,
+        "rows": findings.rows if order.measure.options else (),
         "notes": dict(findings.notes) if order.measure.options else {},
         "warnings": findings.warnings,
     }

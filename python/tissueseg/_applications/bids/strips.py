@@ -90,8 +90,10 @@ def column(rows: Sequence[Mapping[str, Any]], name: str) -> Array:
 
 
 def strips_of(section: str, figure: Figure, rows: Sequence[Mapping[str, Any]], ages: Array) -> Iterator[Strip]:
+    if figure.strip is None:
+        return
     values, unit = column(rows, figure.column.name), figure.column.unit
-    if figure.strip is None or np.isnan(values).all():
+    if np.isnan(values).all():
         return
     yield Strip(section, figure.strip, unit or "", values, ages, is_volume=unit == "mL")
     with np.errstate(invalid="ignore", divide="ignore"):

@@ -93,8 +93,7 @@ def warp_to(template: TissueImage, scan: TissueImage, grid: Space, threads: int)
     if template.ventricles is not None and scan.ventricles is not None:
         fixed, own = fixed - _VENTRICLE_DEPTH * template.ventricles, own - _VENTRICLE_DEPTH * scan.ventricles
     moving, unknown = (
-        resampled(world_image(each, scan.grid.affine), template.grid, affine, threads)
-        for each in (own, scan.unknown)
+        resampled(world_image(each, scan.grid.affine), template.grid, affine, threads) for each in (own, scan.unknown)
     )
     shifts = _unfolded(_demons(fixed, moving, unknown, threads), threads) * np.float32(CELL_MM)
     return Transform((_covering(ShiftField(shifts, template.grid), grid),)).then(affine)
