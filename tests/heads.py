@@ -30,7 +30,7 @@ class Head:
         scan = tissueseg.simulate(atlas_head().slicer[8:190:2, 8:226:2, 6:188:2], noise=2, bias=10, blur=2.5)
         head, truth = voxels(scan.images["t1"]), voxels(scan.labels)
         fractions = np.array([voxels(each) for each in scan.fractions.values()])
-        affine = nib.affines.from_matvec(2 * np.eye(3), [-84.3, -101.7, -55.1])
+        affine = nib.affines.from_matvec(2 * np.eye(3), np.float32([-84.3, -101.7, -55.1]))
         return cls(affine, head * np.float32(130 / np.median(head[truth == 3])), truth, truth > 0, fractions)
 
     def image(self, voxels, scale=1.0):

@@ -110,7 +110,10 @@ py::tuple RunNetworkOn(const Array<float>& image, unsigned int threads) {
 void RegisterAnatomy(py::module_& module) {
   const py::handle declined = py::register_local_exception<NoAnatomy>(module, "NoAnatomy");
   py::register_local_exception<NoBrainSeen>(module, "NoBrainSeen", declined);
-  py::class_<Cut>(module, "Cut").def_readonly("side", &Cut::side).def_readonly("millilitres", &Cut::millilitres);
+  py::class_<Cut>(module, "Cut")
+      .def_readonly("side", &Cut::side)
+      .def_readonly("millilitres", &Cut::millilitres)
+      .def_property_readonly("is_fading", [](const Cut& cut) { return cut.cause == Cut::Cause::Fading; });
   module.def("describe_cuts", &DescribeCuts, py::arg("cuts"));
   py::class_<Anatomy>(module, "Anatomy")
       .def(py::init(&FindAnatomy), py::arg("image"), py::arg("mask"), py::arg("geometry"), py::arg("threads"),

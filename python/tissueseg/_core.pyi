@@ -85,6 +85,7 @@ class NoBrainSeen(NoAnatomy): ...
 class Cut:
     side: str
     millilitres: float
+    is_fading: bool
 
 def describe_cuts(cuts: Sequence[Cut]) -> list[str]: ...
 

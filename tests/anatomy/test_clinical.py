@@ -73,7 +73,7 @@ def test_a_clean_t2_gets_no_warning(brainweb):
 
 def test_a_flair_measures_the_lesions(head, command, tmp_path):
     lesions = np.zeros(head.mask.shape, bool)
-    for centre, radius in (((31, 60, 54), 2.6), ((59, 45, 53), 2.1), ((58, 74, 48), 1.5)):
+    for centre, radius in (((31, 59, 50), 2.6), ((59, 50, 50), 2.1), ((57, 74, 45), 1.5)):
         lesions |= np.linalg.norm(np.indices(lesions.shape) - np.reshape(centre, (3, 1, 1, 1)), axis=0) < radius
     nib.save(head.image(np.where(lesions, 0.75, 1) * head.brain), tmp_path / "T1w.nii")
     nib.save(head.image(np.where(lesions, 160, head.flair)), tmp_path / "FLAIR.nii")

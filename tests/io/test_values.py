@@ -75,8 +75,14 @@ def test_holes_and_excluded_lesions_are_left_out(method, real, clean):
     holes[55:63, 50:60, 45:52] = True
     kept = (real[0] > 0) & ~holes
     lesioned = nib.Nifti1Image(np.where(holes & (real[0] > 0), 255, real[0]), real[1])
-    labels = voxels(tissueseg.segment(lesioned, exclude=holes, **quickly(method)).labels)
-    assert np.array_equal(labels, voxels(tissueseg.segment(nib.Nifti1Image(*real), kept, **quickly(method)).labels))
+    # The network sees an excluded region, so that the structures around it stay in place. No fit does.
+    blind = quickly(method) | ({"anatomy": False} if method == "auto" else {})
+    excluding, masking = (
+        tissueseg.segment(lesioned, exclude=holes, **blind),
+        tissueseg.segment(nib.Nifti1Image(*real), kept, **blind),
+    )
+    assert np.array_equal(voxels(excluding.labels), voxels(masking.labels))
+    labels = voxels((tissueseg.segment(lesioned, exclude=holes) if method == "auto" else excluding).labels)
     assert not labels[holes].any()
     assert np.mean(labels[kept] == clean(method)[kept]) >= 0.97
 

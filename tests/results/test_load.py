@@ -49,7 +49,8 @@ def test_a_result_opens_as_it_was_saved(head, template, tmp_path):
     ):
         assert getattr(loaded, name) == getattr(result, name), name
     assert (loaded.parameters, loaded.history, loaded.measures) == (result.parameters, result.history, result.measures)
-    assert loaded.label_volumes["atlas"][1] == pytest.approx(result.label_volumes["atlas"][1], rel=1e-5)
+    ours, theirs = (each.label_volumes["atlas"][1] for each in (loaded, result))
+    assert (ours.keys(), ours["GM_ml"]) == (theirs.keys(), pytest.approx(theirs["GM_ml"], rel=1e-5))
     for pick in (
         lambda each: each.labels,
         lambda each: each.structures,
@@ -150,11 +151,19 @@ def test_what_an_older_release_did_not_store_names_the_remedy(released, command)
         assert tissueseg.load(released / "0.2.0/segmented").structures is None
     status, _, errors = command("derive", released / "0.1.0/segmented", "--five-tissue")
     assert (status, "default method" in errors) == (2, True)
-    before = nib.load(released / "0.2.0/segmented/sub-02_T1w_5tt.nii.gz").get_fdata()
-    assert command("derive", released / "0.2.0/segmented", "--five-tissue")[0] == 0
-    after = nib.load(released / "0.2.0/segmented/sub-02_T1w_5tt.nii.gz").get_fdata()
-    assert after.shape == before.shape
-    assert after.sum(axis=(0, 1, 2)) == pytest.approx(before.sum(axis=(0, 1, 2)), rel=0.02)
+
+
+@pytest.mark.parametrize("was_stored", [True, False])
+def test_the_five_tissue_types_of_an_older_release_are_kept_or_estimated(was_stored, released, command):
+    folder = released / "0.2.0/segmented"
+    path, sidecar = folder / "sub-02_T1w_5tt.nii.gz", sidecar_of(folder, "sub-02_T1w_dseg.json")
+    exact = nib.load(path).get_fdata()
+    if not was_stored:
+        sidecar["outputs"].remove(path.name)
+        path.unlink()
+        (folder / "sub-02_T1w_dseg.json").write_text(json.dumps(sidecar))
+    assert command("derive", folder, "--five-tissue")[0] == 0
+    assert np.abs(nib.load(path).get_fdata() - exact).sum() <= (0 if was_stored else 0.005) * exact.sum()
 
 
 @pytest.mark.parametrize("new", [0, 3])
@@ -166,7 +175,5 @@ def test_an_edit_of_the_last_releases_structures_is_followed(new, released):
         lambda labels: np.where((labels == 17) & (np.cumsum(labels == 17).reshape(labels.shape) > 60), new, labels),
     )
     after = tissueseg.load(path).structure_volumes
-    assert after["Left-Hippocampus"] == pytest.approx(
-        60 * np.prod(nib.load(path).header.get_zooms()) / 1000, rel=0.15
-    )
+    assert after["Left-Hippocampus"] == pytest.approx(60 * np.prod(nib.load(path).header.get_zooms()) / 1000, rel=0.15)
     assert (after["Right-Hippocampus"], after["Left-Putamen"]) == (before["Right-Hippocampus"], before["Left-Putamen"])

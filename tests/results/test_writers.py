@@ -5,7 +5,7 @@ import multiprocessing
 import pytest
 
 import tissueseg
-from support import blobs, contents, sidecar_of
+from support import blobs, contents, run_with, sidecar_of
 from tissueseg._files.locks import locked
 
 
@@ -65,3 +65,11 @@ def test_a_writer_blocks_only_its_own_result_and_only_while_it_lives(saved, comm
         holder.join()
     assert command("derive", saved / "T1w_dseg.json")[0] == 0
     assert not list(saved.glob(".*"))
+
+
+def test_a_full_disk_is_one_sentence_and_changes_nothing(saved, template):
+    before = contents(saved)
+    limit = "import resource, signal; signal.signal(signal.SIGXFSZ, signal.SIG_IGN)\n"
+    limit += "resource.setrlimit(resource.RLIMIT_FSIZE, (2**20, 2**20))"
+    done = run_with(limit, "derive", saved, "--standard-space", "--template", template)
+    assert (done.returncode, done.stderr.count("\n"), contents(saved)) == (1, 1, before), done.stderr

@@ -84,3 +84,8 @@ def test_registration_does_not_depend_on_the_threads(head):
 @pytest.mark.parametrize(("name", "stem"), [("kirby", "T2w"), ("mrbrains", "FLAIR"), ("head-tumour", "FLAIR")])
 def test_real_pairs_are_registered_alike_from_any_start(name, stem, data):
     assert (np.array(motion_errors(name, [stem], 2)) < 0.3).all()
+
+
+def test_a_channel_may_follow_the_options(phantom, command, tmp_path):
+    assert command("segment", phantom / "T1w.nii.gz", "-o", tmp_path, phantom / "FLAIR.nii.gz")[0] == 0
+    assert tissueseg.load(tmp_path).contrasts == ("t1", "flair")

@@ -2,11 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
+#include <utility>
 
 #include "automatic/Bands.h"
 #include "models/BiasCorrection.h"
 #include "support/Algebra.h"
+#include "voxels/Sample.h"
 
 namespace itk::tissueseg {
 
@@ -26,36 +29,91 @@ double Coordinate(const Layout& layout, std::size_t axis, std::size_t position) 
 }
 
 /** The terms of a quadratic in space, and then one that is 1 in grey matter. */
-auto TermsAt(const Layout& layout, const Row& row, std::size_t column, bool isGrey) {
+using Terms = std::array<double, 11>;
+
+Terms TermsAt(const Layout& layout, const Row& row, std::size_t column, bool isGrey) {
   const double x = Coordinate(layout, 0, row.position[0] + column);
   const double y = Coordinate(layout, 1, row.position[1]);
   const double z = Coordinate(layout, 2, row.position[2]);
-  return std::array{1.0, x, y, z, x * x, x * y, x * z, y * y, y * z, z * z, isGrey ? 1.0 : 0.0};
+  return {1.0, x, y, z, x * x, x * y, x * z, y * y, y * z, z * z, isGrey ? 1.0 : 0.0};
 }
 
-double LogGainAt(const std::vector<double>& coefficients, const Layout& layout, const Row& row, std::size_t column) {
-  const auto terms = TermsAt(layout, row, column, false);
+double Predict(const std::vector<double>& coefficients, const Terms& terms) {
   return std::inner_product(terms.begin(), terms.end(), coefficients.begin(), 0.0);
 }
 
-/** By least squares on the logarithms of the voxels that are surely grey or white matter. */
-std::vector<double> FitQuadratic(const Layout& layout, const Guide& guide, const Field& channel) {
-  const std::size_t count = TermsAt(layout, layout.rows[0], 0, false).size();
-  std::vector<double> matrix(count * count);
-  std::vector<double> right(count);
-  for (const std::size_t k : kShadedClasses) {
-    for (const SampledVoxel& voxel : guide.SureOf(k)) {
-      const auto terms = TermsAt(layout, *voxel.row, voxel.x, k == kCortex || k == kCerebellarGM);
-      const double logarithm = std::log(std::max(voxel.In(channel), 0.02F));
-      for (std::size_t i = 0; i < terms.size(); ++i) {
-        right[i] += terms[i] * logarithm;
-        for (std::size_t j = 0; j < terms.size(); ++j) {
-          matrix[i * terms.size() + j] += terms[i] * terms[j];
-        }
+struct Observation {
+  Terms terms;
+  double logarithm;
+  double weight = 1;
+};
+
+std::vector<double> WeightedFit(const std::vector<Observation>& observations) {
+  std::vector<double> right(Terms().size());
+  std::vector<double> matrix(right.size() * right.size());
+  for (const auto& [terms, logarithm, weight] : observations) {
+    for (std::size_t i = 0; i < terms.size(); ++i) {
+      right[i] += weight * terms[i] * logarithm;
+      for (std::size_t j = 0; j < terms.size(); ++j) {
+        matrix[i * terms.size() + j] += weight * terms[i] * terms[j];
       }
     }
   }
   return Solve(matrix, right);
+}
+
+/** The log gain that a fit describes, with a mean of zero so that the features keep their scale. */
+struct Shading {
+  Shading(std::vector<double> fit, const std::vector<Observation>& observations) : quadratic(std::move(fit)) {
+    quadratic.back() = 0;
+    const auto count = static_cast<double>(observations.size());
+    double mean = 0;
+    double squares = 0;
+    for (const Observation& each : observations) {
+      const double logGain = Predict(quadratic, each.terms);
+      mean += logGain / count;
+      squares += logGain * logGain / count;
+    }
+    quadratic[0] -= mean;
+    strength = std::clamp(std::sqrt(std::max(squares - mean * mean, 0.0)) / kMildShading - 1, 0.0, 1.0);
+  }
+
+  std::vector<double> quadratic;
+  /** The share of it to remove. */
+  double strength;
+};
+
+/**
+ * To the logarithms of the voxels that are surely grey or white matter. Those that miss it by more than most lose
+ * weight, for as long as that improves the fit, or a cavity that the network took for tissue would pass for shading.
+ */
+Shading FitShading(const Layout& layout, const Guide& guide, const Field& channel) {
+  std::vector<Observation> observations;
+  for (const std::size_t k : kShadedClasses) {
+    for (const SampledVoxel& voxel : guide.SureOf(k)) {
+      observations.push_back({TermsAt(layout, *voxel.row, voxel.x, k == kCortex || k == kCerebellarGM),
+                              std::log(std::max(voxel.In(channel), 0.02F))});
+    }
+  }
+  for (double lastMiss = std::numeric_limits<double>::max();;) {
+    const std::vector<double> fit = WeightedFit(observations);
+    Shading shading(fit, observations);
+    if (!(shading.strength > 0)) {
+      return shading;
+    }
+    std::vector<float> misses(observations.size());
+    std::transform(observations.begin(), observations.end(), misses.begin(),
+                   [&](const Observation& each) { return std::abs(each.logarithm - Predict(fit, each.terms)); });
+    std::vector<float> reordered = misses;
+    const double typicalMiss = Median(reordered);
+    if (!(typicalMiss > 0 && typicalMiss < lastMiss)) {
+      return shading;
+    }
+    lastMiss = typicalMiss;
+    for (std::size_t i = 0; i < misses.size(); ++i) {
+      observations[i].weight = 1 / (1 + misses[i] * misses[i] / (typicalMiss * typicalMiss));
+    }
+  }
 }
 
 }  // namespace
@@ -74,28 +132,13 @@ void CoarseGain::RemoveBands() {
 void CoarseGain::RemoveStrongShading() {
   const Layout& layout = *m_Scan.layout;
   for (std::size_t c = 0; c < m_Gains.size(); ++c) {
-    const std::vector<double> quadratic = FitQuadratic(layout, m_Guide, m_Scan.channels[c]);
-    double sum = 0;
-    double squares = 0;
-    double count = 1e-9;
-    for (const std::size_t k : kShadedClasses) {
-      for (const SampledVoxel& voxel : m_Guide.SureOf(k)) {
-        const double logGain = LogGainAt(quadratic, layout, *voxel.row, voxel.x);
-        sum += logGain;
-        squares += logGain * logGain;
-        ++count;
-      }
-    }
-    const double mean = sum / count;
-    const double deviation = std::sqrt(std::max(squares / count - mean * mean, 0.0));
-    const double strength = std::min(deviation / kMildShading - 1, 1.0);
-    if (strength <= 0) {
+    const Shading shading = FitShading(layout, m_Guide, m_Scan.channels[c]);
+    if (!(shading.strength > 0)) {
       continue;
     }
     Remove(c, [&](float* gain, const Row& row) {
-      // The logarithm has a mean of zero, so the features keep their scale.
       for (std::size_t x = 0; x < row.length; ++x) {
-        gain[x] = static_cast<float>(strength * (LogGainAt(quadratic, layout, row, x) - mean));
+        gain[x] = static_cast<float>(shading.strength * Predict(shading.quadratic, TermsAt(layout, row, x, false)));
       }
       // A mask can reach far beyond the brain, where the quadratic means nothing.
       m_Scan.simd.Clamp(gain, gain, -2, 2, row.length);

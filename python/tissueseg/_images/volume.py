@@ -70,6 +70,11 @@ class Space:
         affine = FLIP_LPS @ self.affine
         return indices @ affine[:3, :3].T + affine[:3, 3]
 
+    @property
+    def is_written_reversed(self) -> bool:
+        """A bare array is saved so that nibabel reads back the user's own, which reverses its axes."""
+        return self.kind == "numpy" and not self.transposed
+
     def to_user(self, data: Array) -> Array:
         """An internal array with the axes that the user's arrays have."""
         data = data[0] if self.dimensions == 2 else data

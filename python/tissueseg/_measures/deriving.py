@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from tissueseg._base.errors import InputError
+from tissueseg._base.errors import InputError, warn_all
 from tissueseg._images.volume import Volume
 from tissueseg._measures.catalogue import MEASURES, all_options
 from tissueseg._measures.measure import Derived, Head, Measured, Order
@@ -84,8 +84,12 @@ def segment_and_derive(
     head = Head(brain, lambda: first, {order.measure.name for order in orders}, prepared.threads)
     inputs = [order.measure.read(order, head) for order in orders]
     measured = _recording(with_usual_measures(finish(prepared, observer)), options)
-    for order, each in zip(orders, inputs, strict=True):
-        measured = _with(measured, order, each, prepared.threads)
+    try:
+        for order, each in zip(orders, inputs, strict=True):
+            measured = _with(measured, order, each, prepared.threads)
+    except InputError:
+        warn_all(measured.warnings)  # they often tell why
+        raise
     return measured
 
 

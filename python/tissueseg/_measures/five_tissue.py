@@ -11,7 +11,7 @@ from tissueseg._base.deferred import Deferred
 from tissueseg._base.errors import InputError
 from tissueseg._base.tissues import GM, REGION_LABELS
 from tissueseg._files.outputs import Image
-from tissueseg._images.volume import Array, grown
+from tissueseg._images.volume import Array
 from tissueseg._measures.blocks import Step
 from tissueseg._measures.measure import Findings, Measure, Measured, Option, Order
 from tissueseg._methods.outcome import REGION_OF, Outcome
@@ -21,9 +21,11 @@ from tissueseg._pipeline.result import Result
 def _grey_is_deep(outcome: Outcome) -> Array:
     if outcome.maps.tissue_structures:
         return REGION_OF[outcome.maps.tissue_structures[GM - 1]] == REGION_LABELS["deep_nuclei"]
+    from scipy import ndimage
+
     # Older releases did not store whose the grey matter is in a voxel that is mostly something else.
-    deep = outcome.maps.regions[0] == REGION_LABELS["deep_nuclei"]
-    return deep | (grown(deep) & (outcome.labels != GM))
+    nearest_grey = ndimage.distance_transform_edt(outcome.labels != GM, return_distances=False, return_indices=True)
+    return outcome.maps.regions[0][tuple(nearest_grey)] == REGION_LABELS["deep_nuclei"]
 
 
 def _five_types(result: Result) -> Array:
@@ -45,6 +47,8 @@ class FiveTissue(Measure):
 
     def derive(self, measured: Measured, order: Order, inputs: Any, threads: int) -> Findings:
         result = measured.result
+        if order.key in measured.derived and not result.outcome.maps.tissue_structures:
+            return measured.derived[order.key].findings  # that release knew more than it stored
         if not result.has_anatomy:
             cause = f"as {result.why_no_anatomy}" if result.why_no_anatomy else "by its release, method or settings"
             raise InputError(

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,17 @@ from tissueseg._steps.brain import MaskSource
 from tissueseg._steps.spaces.placement import Placement
 
 _AGAIN = "restore it, or segment the scan again"
+
+
+@contextmanager
+def _refusing_damage(stored: Stored) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else "a value in it is of the wrong kind"
+        raise InputError(f"{stored.layout.sidecar} is damaged or incomplete, as {cause}; {_AGAIN}") from error
 
 
 def _voxels(stored: Stored, ending: str) -> Array:
@@ -184,23 +196,25 @@ def _records(stored: Stored) -> list[dict[str, Any]]:
     return stored.sidecar["derived"] if "derived" in stored.sidecar else older_releases.derived_of(stored)
 
 
+def _derived(stored: Stored, record: Mapping[str, Any]) -> Derived:
+    order, space = _order(record, stored.layout), record["space"]
+    findings = Findings(
+        files={ending: stored.files[ending] for ending in record["files"]},
+        entries={key: stored.sidecar.get(key) for key in order.measure.keys},
+        rows=tuple(VolumeRow(*row) for row in record["rows"]),
+        notes=record["notes"],
+        warnings=tuple(record["warnings"]),
+        space=space and (space, Placement.described(stored.sidecar["registrations"][space], None)),
+        rests_on=tuple(record["rests_on"]),
+    )
+    return Derived(order, findings, record["fingerprint"], record["version"])
+
+
 def derived_in(stored: Stored) -> dict[str, Derived]:
     """The measures that were asked for. No file is read."""
-    sidecar, derived = stored.sidecar, {}
-    for record in _records(stored):
-        order, space = _order(record, stored.layout), record["space"]
-        findings = Findings(
-            files={ending: stored.files[ending] for ending in record["files"]},
-            entries={key: sidecar.get(key) for key in order.measure.keys},
-            rows=tuple(VolumeRow(*row) for row in record["rows"]),
-            notes=record["notes"],
-            warnings=tuple(record["warnings"]),
-            space=space and (space, Placement.described(sidecar["registrations"][space], None)),
-            rests_on=tuple(record["rests_on"]),
-        )
-        if order.measure.options:
-            derived[order.key] = Derived(order, findings, record["fingerprint"], record["version"])
-    return derived
+    with _refusing_damage(stored):
+        derived = [_derived(stored, record) for record in _records(stored)]
+    return {each.order.key: each for each in derived if each.order.measure.options}
 
 
 def unfollowed_edits(stored: Stored) -> list[str]:
@@ -229,17 +243,12 @@ def _require_whole(stored: Stored) -> None:
 
 def load_result(stored: Stored, image: Path | None = None) -> Measured:
     """With any edit of the structures followed, in the measures that every result has. `image` is the first channel."""
-    try:
+    with _refusing_damage(stored):
         _require_whole(stored)
         result = _result(stored, _records(stored), image)
         if stored.was_edited(structures.IMAGE):
             result = _following_edit(result, stored)
         measured, derived = with_usual_measures(result), derived_in(stored)
-    except InputError:
-        raise
-    except (LookupError, TypeError, ValueError, AttributeError) as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else "a value in it is of the wrong kind"
-        raise InputError(f"{stored.layout.sidecar} is damaged or incomplete, as {cause}; {_AGAIN}") from error
     if read_sidecar(stored.layout.sidecar) != stored.sidecar:
         raise InputError(f"{stored.layout.sidecar} was replaced while it was read; open it again")
     return Measured(measured.result, in_catalogue_order({**measured.derived, **derived}))

@@ -13,6 +13,7 @@ from tissueseg._files.outputs import Image, Output, StoredFile, Table
 from tissueseg._files.tables import VERSION_COLUMN, Column, dictionary_bytes, json_bytes
 from tissueseg._files.writing import Content, check_destination, write_files
 from tissueseg._images import names
+from tissueseg._images.volume import Volume
 from tissueseg._measures import structures
 from tissueseg._measures.measure import Measured
 from tissueseg._output import maps
@@ -85,6 +86,10 @@ def _spatial_reference(ending: str, measured: Measured) -> dict[str, str]:
     return {}
 
 
+def _checksum_as_written(volume: Volume) -> str:
+    return voxel_checksum(volume.data.T if volume.space.is_written_reversed else volume.data)
+
+
 def _contents(
     measured: Measured, layout: Layout, files: Mapping[str, Output], extra: Mapping[str, Any], *, report: bool
 ) -> dict[str, Content]:
@@ -105,7 +110,7 @@ def _contents(
         contents[REPORT] = scan_page(measured, layout.stem)
     images = [ending for ending in files if names.extension(Path(ending)) and ending != maps.LABELS and layout.root]
     outputs = [layout.path(ending).name for ending in (*contents, *map(_json_of, images))]
-    checksums = {ending: voxel_checksum(files[ending].volume().data) for ending in EDITABLE if ending in files}
+    checksums = {ending: _checksum_as_written(files[ending].volume()) for ending in EDITABLE if ending in files}
     sidecar = {**extra, **describe_result(measured, outputs), **describe_for_loading(measured, layout, checksums)}
     sidecar |= {key: sidecar.pop(key) for key in ("Sources", "SkullStripped", "provenance") if key in extra}
     common = {key: sidecar[key] for key in ("Sources", "SkullStripped") if key in sidecar}

@@ -82,7 +82,7 @@ def describe_for_loading(measured: Measured, layout: Layout, checksums: Mapping[
         "written_by": VERSION,
         "channels": [_describe_channel(origin, placement, layout) for origin, placement in channels],
         "oriented": result.space.oriented,
-        "worst_place": result.worst_place,
+        "worst_place": result.worst_place and result.worst_place[:: -1 if result.space.is_written_reversed else 1],
         "checksums": dict(checksums),
         "derived": [
             _describe_derived(each, layout)
@@ -107,6 +107,8 @@ def parse_sidecar(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} has the format {version}, from a later release; upgrade tissueseg")
     if version != FORMAT_VERSION or not isinstance(content.get("outputs"), list) or "volumes" not in content:
         raise InputError(f"{path} is not the whole sidecar of a tissueseg result; give a result's _dseg.json")
+    if not isinstance(content["volumes"], dict):
+        raise InputError(f"{path} is damaged, as its volumes are of the wrong kind; segment the scan again")
     return content
 
 

@@ -104,9 +104,7 @@ def _checked(result: Result, request: Request, inputs: Inputs) -> Result:
     """With what the network can tell of a cut brain, and of left and right."""
     if not isinstance(inputs.anatomy, Anatomy) or result.outcome.names != TISSUES:
         return result
-    missing, cuts = missing_brain(
-        inputs.anatomy, None if request.mask is None else inputs.scan.mask, result.outcome.labels
-    )
+    missing, cuts = missing_brain(inputs.anatomy, None if request.mask is None else inputs.scan.mask, result.outcome)
     sides = side_warnings(inputs.scan.channels[0], inputs.anatomy)
     warnings = (*cuts, *sides) if result.has_anatomy else cuts
     return replace(result, missing_brain=missing, sides_known=not sides).with_warnings(*warnings)

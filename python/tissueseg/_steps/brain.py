@@ -94,8 +94,8 @@ def with_blank_fluid(brain: Brain, mask: Volume, anatomy: Anatomy) -> Brain:
         fluid &= scan.mask.any(axis=tuple({0, 1, 2} - {axis}), keepdims=True)
     if (share := np.count_nonzero(fluid) / size) > _MANY_BLANK_VOXELS:
         scan = scan.with_notices(
-            f"{share:.0%} of the space inside the skull is blank in {scan.name}, as after a threshold, so its CSF comes "
-            "out too small and its grey matter too large; use the image from before the threshold"
+            f"{share:.0%} of the space inside the skull is blank in {scan.name}, as after a threshold, so its CSF "
+            "comes out too small and its grey matter too large; use the image from before the threshold"
         )
     return replace(brain, scan=replace(scan, mask=scan.mask | fluid))
 

@@ -6,13 +6,16 @@ import numpy as np
 
 from tissueseg._images.volume import FLIP_LPS, Array, Volume
 from tissueseg._methods.native import core
+from tissueseg._methods.outcome import Outcome
 from tissueseg._steps.anatomy import Anatomy
 
 
-def missing_brain(anatomy: Anatomy, given_mask: Array | None, labels: Array) -> tuple[dict[str, float], list[str]]:
+def missing_brain(anatomy: Anatomy, given_mask: Array | None, outcome: Outcome) -> tuple[dict[str, float], list[str]]:
     """Roughly how many mL are cut off or without signal at each side where any are, and the warnings."""
     mask = None if given_mask is None else given_mask.view(np.uint8)
-    cuts = anatomy.found.cuts(anatomy.channel.data, mask, labels, anatomy.threads)
+    cuts = anatomy.found.cuts(anatomy.channel.data, mask, outcome.labels, anatomy.threads)
+    if any("cavity of fluid" in warning for warning in outcome.warnings):  # that explains tissue that seems dark
+        cuts = [cut for cut in cuts if not cut.is_fading]
     missing = {cut.side: round(sum(each.millilitres for each in cuts if each.side == cut.side), 1) for cut in cuts}
     return missing, [f"in {anatomy.channel.name}, {warning}" for warning in core.describe_cuts(cuts)]
 

@@ -68,9 +68,9 @@ class Strip:
     @cached_property
     def distances(self) -> Array:
         """From what is usual, in robust standard deviations. A scan without an age is set against all the others."""
+        if np.count_nonzero(np.isfinite(self.values)) < FEWEST_FOR_OUTLIERS:
+            return np.zeros(self.values.shape)
         values = self._compared
-        if np.count_nonzero(np.isfinite(values)) < FEWEST_FOR_OUTLIERS:
-            return np.zeros(values.shape)
         # The floor keeps near copies of one scan from making a trivial difference an outlier.
         floor = 0.01 if self.is_volume else 1.0 if self.unit == "%" else 0.01 * abs(np.nanmedian(values)) + 1e-9
         by_age, overall = (
