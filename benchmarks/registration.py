@@ -8,6 +8,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import nibabel as nib
 import numpy as np
@@ -152,20 +153,37 @@ def _by_us(name: str, grid: sitk.Image) -> tuple[np.ndarray, float]:
     return carried_labels(name, result.transform(TEMPLATE), grid), seconds
 
 
-def _applied_by_ants() -> str:
+def _with_two_forms(scan: Path, path: Path) -> Path:
+    """As after SPM's coregistration, which moves the sform alone."""
+    image = nib.load(scan)
+    motion = nib.affines.from_matvec(Rotation.from_rotvec([6, -3, 4], degrees=True).as_matrix(), [9, -12, 5])
+    image.set_qform(image.affine, 1)
+    image.set_sform(motion @ image.affine, 2)
+    nib.save(image, path)
+    return path
+
+
+def _differences_from_ants(scan: Path, template: Path | None, folder: Path) -> list[str]:
     import ants
 
-    scan = DATA / MICCAI12[0] / "T1w.nii.gz"
-    with tempfile.TemporaryDirectory() as folder:
-        tissueseg.segment(scan, standard_space=True).save(folder)
-        native, ours = (
-            ants.image_read(f"{folder}/T1w_{space}label-GM_probseg.nii.gz") for space in ("", f"space-{TEMPLATE}_")
-        )
-        theirs = ants.apply_transforms(ours, native, [f"{folder}/T1w_from-T1w_to-{TEMPLATE}_mode-image_xfm.h5"])
-    differences = np.abs(theirs.numpy() - ours.numpy())[(ours.numpy() > 0) | (theirs.numpy() > 0)]
-    return markdown(
-        ["Mean difference", "Largest difference"], [[f"{differences.mean():.1e}", f"{differences.max():.1e}"]]
+    tissueseg.segment(scan, standard_space=True, template=template).save(folder, "T1w", overwrite=True)
+    native, ours = (
+        ants.image_read(f"{folder}/T1w_{space}label-GM_probseg.nii.gz") for space in ("", f"space-{TEMPLATE}_")
     )
+    theirs = ants.apply_transforms(ours, native, [f"{folder}/T1w_from-T1w_to-{TEMPLATE}_mode-image_xfm.h5"])
+    differences = np.abs(theirs.numpy() - ours.numpy())[(ours.numpy() > 0) | (theirs.numpy() > 0)]
+    return [f"{differences.mean():.1e}", f"{differences.max():.1e}"]
+
+
+def _applied_by_ants() -> str:
+    scan, rows = DATA / MICCAI12[0] / "T1w.nii.gz", []
+    with tempfile.TemporaryDirectory() as name:
+        folder, coarse = Path(name), Path(name, f"tpl-{TEMPLATE}_T1w.nii")
+        nib.save(load_map("template").slicer[::2, ::2, ::2], coarse)
+        for forms, path in (("The same", scan), ("Different", _with_two_forms(scan, folder / "moved.nii"))):
+            for size, template in (("1 mm", None), ("2 mm", coarse)):
+                rows.append([forms, size, *_differences_from_ants(path, template, folder / "out")])
+    return markdown(["qform and sform", "Template", "Mean difference", "Largest difference"], rows)
 
 
 def _standard_space() -> str:
