@@ -100,7 +100,6 @@ def test_the_load_of_drawn_lesions(data):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("name", "least"), [("ms-lesions", 0.82), ("mrbrains", 0.68)])
-@pytest.mark.snapshot
 def test_the_lesion_load_of_patients(name, least, segmented):
     result = segmented(name, ("T1w", "FLAIR"))
     score, volume = measures.lesion_scores(name, result)

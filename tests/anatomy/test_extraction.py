@@ -27,8 +27,9 @@ def test_a_real_head_needs_no_flag(name, segmented):
     assert 14 < result.region_volumes["brainstem"] < 40
 
 
-@pytest.mark.parametrize(("name", "least"), [("brainweb-3mm", 0.967), ("mrbrains", 0.96)])
-@pytest.mark.snapshot
+@pytest.mark.parametrize(
+    ("name", "least"), [pytest.param("brainweb-3mm", 0.967, marks=pytest.mark.snapshot), ("mrbrains", 0.96)]
+)
 def test_the_command_saves_the_mask(name, least, data, command, tmp_path):
     assert command("segment", data / name / "T1w.nii.gz", "-o", tmp_path)[::2] == (0, "")
     found = read(tmp_path / "T1w_desc-brain_mask.nii.gz") > 0

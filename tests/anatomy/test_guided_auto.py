@@ -19,7 +19,6 @@ from tissueseg._base.tissues import REGIONS, TISSUES
 
 
 @pytest.mark.slow
-@pytest.mark.snapshot
 def test_miccai12(segmented):
     scores, deep, regions, volumes = [], [], [], {}
     for name in MICCAI12:
@@ -29,11 +28,13 @@ def test_miccai12(segmented):
         deep.append(measures.deep_grey_share(name, voxels(result.labels)))
         regions.append(measures.region_dice(name, result))
         volumes[name] = result.volumes
+    # Snapshots. The requirements are .912 and .928, and .89 for the lowest.
     assert (np.mean(scores, axis=0)[1:] >= [0.92, 0.93]).all(), np.mean(scores, axis=0)
     assert np.min(scores, axis=0)[2] >= 0.905
     assert np.mean(deep) >= 0.92
     assert (np.mean(regions, axis=0) >= [0.85, 0.83, 0.93, 0.85]).all(), np.mean(regions, axis=0)
     rescans = [measures.rescan_difference(volumes[a], volumes[b]) for a, b in measures.RESCANS]
+    # A snapshot. The aim is FAST's 0.55%.
     assert np.mean(rescans) <= 0.0075, rescans
 
 

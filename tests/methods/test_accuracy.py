@@ -78,15 +78,14 @@ def test_the_level_set_does_as_well_from_the_papers_cylinders(case):
 @pytest.mark.parametrize(
     ("names", "least"),
     [
-        (["brainweb-1mm"], [0.934, 0.921, 0.929]),
-        (["brainweb-3mm"], [0.943, 0.932, 0.938]),
+        pytest.param(["brainweb-1mm"], [0.934, 0.921, 0.929], marks=pytest.mark.snapshot),
+        pytest.param(["brainweb-3mm"], [0.943, 0.932, 0.938], marks=pytest.mark.snapshot),
         (["mrbrains"], [0.875, 0.815, 0.835]),
         (IBSR18, [0, 0, 0.91]),
-        (IBSR20, [0, 0, 0.855]),
+        pytest.param(IBSR20, [0, 0, 0.855], marks=pytest.mark.snapshot),
     ],
 )
 @pytest.mark.slow
-@pytest.mark.snapshot
 def test_mean_dice_of_the_default(case, names, least):
     results = [case(name).segment() for name in names]
     scores = np.mean([case(name).score(result.labels) for name, result in zip(names, results, strict=True)], axis=0)

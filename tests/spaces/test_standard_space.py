@@ -84,7 +84,6 @@ def test_the_warp_does_not_depend_on_the_threads(head, template):
 
 
 @pytest.mark.slow
-@pytest.mark.snapshot
 def test_manual_labels_agree_in_standard_space(data, template):
     grid, warped = measures.template_grid(), []
     for name in ("miccai12-1000", "miccai12-1005", "miccai12-1110"):

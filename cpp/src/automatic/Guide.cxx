@@ -98,12 +98,12 @@ std::size_t Guide::CellAt(const Extent& position) const {
   return grey.Offset(cell);
 }
 
-double Guide::LevelOf(std::size_t k, const Field& channel, double share) const {
+double Guide::LevelOf(std::size_t k, const Field& channel) const {
   std::vector<float> values;
   for (const SampledVoxel& voxel : m_Sure[k]) {
     values.push_back(voxel.In(channel));
   }
-  return values.size() < kFewestVoxels ? NAN : QuantileOfUnsorted(values, share);
+  return values.size() < kFewestVoxels ? NAN : Median(values);
 }
 
 std::vector<double> Guide::TissueLevels() const {

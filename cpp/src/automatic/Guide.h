@@ -16,6 +16,8 @@ enum Tissue : std::size_t { kCSF, kGrey, kWhite, kTissues };
 
 /** From this probability on, the network is sure of a class. */
 constexpr float kSure = 0.7F;
+/** From this probability on, a voxel counts in full for its tissue. A stricter one costs accuracy on thick slices. */
+constexpr float kExpected = 0.6F;
 /** The chance of a tissue that the network rules out: its cells miss small things, and it errs. */
 constexpr float kDoubt = 0.02F;
 /** A statistic of fewer voxels is not trusted. */
@@ -52,8 +54,8 @@ class Guide {
 
   /** The sampled voxels where the network is sure of a class. */
   [[nodiscard]] const std::vector<SampledVoxel>& SureOf(std::size_t k) const { return m_Sure[k]; }
-  /** Their value in a channel that lies above `share` of the others; NaN if they are too few. */
-  [[nodiscard]] double LevelOf(std::size_t k, const Field& channel, double share = 0.5) const;
+  /** Their median in a channel; NaN if they are too few. */
+  [[nodiscard]] double LevelOf(std::size_t k, const Field& channel) const;
 
   /** The levels of CSF, the cortex and the cerebral white matter, in channel 0. */
   [[nodiscard]] std::vector<double> TissueLevels() const;

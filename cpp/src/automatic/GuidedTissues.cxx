@@ -16,8 +16,6 @@ namespace {
 
 /** In mm. */
 constexpr double kRowDistance = 2.1;
-/** From this probability on, a voxel counts in full for its tissue. A stricter one costs accuracy on thick slices. */
-constexpr float kExpected = 0.6F;
 /** A feature under this counts as zero. */
 constexpr double kFaintestSignal = 0.02;
 /** A voxel counts in the regression if the three tissues have this much of it. */

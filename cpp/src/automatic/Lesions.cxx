@@ -42,14 +42,25 @@ std::optional<std::size_t> FindFlair(const Scan& scan, const GuidedTissues& tiss
   return std::nullopt;
 }
 
+double QuantileOf(NetworkClass k, double share, const Guide& guide, const Field& channel) {
+  std::vector<float> values;
+  for (const SampledVoxel& voxel : guide.sample) {
+    if (guide.findings.Chance(k, voxel.cell) > kExpected) {
+      values.push_back(voxel.In(channel));
+    }
+  }
+  return QuantileOfUnsorted(values, share);
+}
+
 SpotRule RuleFor(const Scan& scan, const Guide& guide, const Field& flair) {
   const auto around = [&](const ClassList& classes) { return BoxMean(guide.Sum(classes), 1, scan.execution); };
   const DenseVolume white = around({kWhiteMatter, kLesion});
   const DenseVolume grey = around(kUsualGrey);
   const DenseVolume ventricles = around(kVentricles);
   const DenseVolume hindbrain = around({kVentralDiencephalon, kBrainstem, kCerebellarWM});
-  const double usual = std::max(guide.LevelOf(kWhiteMatter, flair), 1e-3);
-  const auto lowest = static_cast<float>(std::max(guide.LevelOf(kCortex, flair, kCortexShare) / usual, kDimmestLesion));
+  const double usual = std::max(QuantileOf(kWhiteMatter, 0.5, guide, flair), 1e-3);
+  const auto lowest =
+      static_cast<float>(std::max(QuantileOf(kCortex, kCortexShare, guide, flair) / usual, kDimmestLesion));
   SpotRule rule{static_cast<float>(usual), DenseVolume(white.size), DenseVolume(white.size)};
   for (std::size_t cell = 0; cell < white.Count(); ++cell) {
     const float midline = std::max(1 - std::abs(guide.findings.leftness.values[cell]) / kMidlineReach, 0.0F);

@@ -144,7 +144,8 @@ def summarise(entries: Sequence[Entry], output: Path) -> tuple[list[dict[str, An
     warnings = [as_uris(doubt, {"raw": entries[0].root})] if doubt else []
     contents = {output / each.file_name: each.content for each in means} | {
         output / "group_volumes.tsv": table_bytes(rows, "\t"),
-        output / "group_volumes.json": dictionary_bytes(kinds[name][1].column for name in order),
+        # PyBIDS would take a key called suffix for the file's own, and refuse the whole folder.
+        output / "group_volumes.json": dictionary_bytes(kinds[name][1].column for name in order if name != "suffix"),
         output / "group_report.html": group_page(scans, strips, means, warnings),
     }
     write_files(contents, overwrite=True, obsolete=list(output.glob(MEAN_MAP.format("*"))))
