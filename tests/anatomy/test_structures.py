@@ -137,3 +137,10 @@ def test_a_mirrored_scan_swaps_the_sides(data):
         measures.sided_volumes(tissueseg.segment(each), measures.LARGEST) for each in (image, measures.mirrored(image))
     )
     assert measures.difference(own, other[::-1]).mean() <= 0.02
+
+
+def test_a_stripped_scan_has_no_measure_of_the_intracranial_volume(head, tmp_path):
+    for name, result in (("stripped", head.clean), ("whole", head.whole)):
+        result.save(tmp_path, name)
+        (row,) = (row for row in rows_of(tmp_path / f"{name}_volumes.tsv") if row["name"] == "intracranial")
+        assert ("no measure" in row["note"]) == (name == "stripped")

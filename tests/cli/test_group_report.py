@@ -90,8 +90,8 @@ def ages_in(folder, phantom, content):
         "participant_id\tage\nsub-01\t34.5\nsub-02\tn/a\n",
         "\ufeffParticipant_ID;Age \r\nsub-01;34,5\r\nsub-02;\r\n;\r\n",
         'Our study\n\nparticipant_id,"age"\n1,34.5\n2,#N/A\n',
-        "participant_id\tage\tname\nsub-01\t34.5\tRenée\n".encode("utf-16"),
-        "participant_id\tage_months\tname\nsub-01\t414\tRenée\n".encode("cp1252"),
+        "participant_id\tage\tname\nsub-01\t34.5\tRenée\nsub-02\t\t\n".encode("utf-16"),
+        "participant_id\tage_months\tname\nsub-01\t414\tRenée\nsub-02\t\t\n".encode("cp1252"),
     ],
 )
 def test_ages_are_read_as_people_save_them(content, phantom, tmp_path):
@@ -109,3 +109,8 @@ def test_ages_are_read_as_people_save_them(content, phantom, tmp_path):
 def test_ages_that_cannot_be_trusted_are_left_out_by_cause(rows, cause, phantom, tmp_path):
     ages, doubt = ages_in(tmp_path, phantom, f"participant_id\tage\n{rows}")
     assert (ages, bool(re.search(cause, doubt))) == ([None, None], True)
+
+
+def test_a_participant_without_a_row_is_named(phantom, tmp_path):
+    ages, doubt = ages_in(tmp_path, phantom, "participant_id\tage\nsub-01\t30\nsub-O2\t40\n")
+    assert (ages, "no row for sub-02" in doubt) == ([30, None], True)

@@ -10,13 +10,14 @@ from tissueseg._base.tissues import REGION_LABELS, REGIONS
 from tissueseg._files.outputs import Image, label_table
 from tissueseg._files.tables import Column
 from tissueseg._images.volume import Array
-from tissueseg._measures.blocks import Block, Grid, Slices
+from tissueseg._measures.blocks import Block, Grid, Slices, Text
 from tissueseg._measures.measure import Figure, Findings, Measure, Measured, Order, Saved, VolumeRow
 from tissueseg._methods.outcome import Outcome
 from tissueseg._steps.brain import MaskSource
 
 IMAGE = "desc-regions_dseg.nii.gz"
 INTRACRANIAL = Column("intracranial_ml", "The intracranial volume, as far as the mask holds it", "mL")
+_STRIPPED = "no measure of the intracranial volume, as the scan was stripped"
 
 
 class Regions(Measure):
@@ -36,6 +37,7 @@ class Regions(Measure):
                 VolumeRow("total", None, "intracranial", result.intracranial_volume),
                 *(VolumeRow("region", label, name, volumes[name]) for name, label in REGION_LABELS.items()),
             ),
+            notes={"intracranial": _STRIPPED} if result.mask_source is MaskSource.IMAGE else {},
         )
 
     def restore(self, outcome: Outcome, saved: Saved, read: Callable[[str], Array]) -> Outcome:
@@ -60,6 +62,8 @@ class Regions(Measure):
         limit = "" if result.mask_source is MaskSource.NETWORK else ", as far as the mask holds it"
         rows.append([f"Intracranial volume{limit}", "", f"{result.intracranial_volume:.1f}"])
         yield Grid(["Region", "Tissue", "mL"], rows, colours)
+        if findings.notes:
+            yield Text(f"The last row is {_STRIPPED}.")
         regions, scan = result.outcome.maps.regions[0], panels.Backdrop.of(result)
         cuts = slices.cuts(result.brain, result.space, (0.45,), regions == REGION_LABELS["deep_nuclei"])
         yield Slices([scan.under(cut, {"regions": figures.label_pixels(cut.of(regions), colours)}) for cut in cuts])

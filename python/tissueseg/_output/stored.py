@@ -107,14 +107,14 @@ class Stored:
                 raise UnfitEditError(
                     f"{volume.name} does not lie on the grid of its result; restore it, or segment again"
                 )
-            values = np.nan_to_num(align(volume, self.grid, nearest=True).data)
-            if ending in (maps.MASK, maps.EXCLUDED):
-                values = values > (0.5 if values.dtype.kind == "f" else 0)
-            elif values.min() < 0 or values.max() >= LABEL_COUNT or np.abs(values - np.rint(values)).max() > 0.01:
+            values = align(volume, self.grid, nearest=True).data
+            is_mask, misses = ending in (maps.MASK, maps.EXCLUDED), 0.0
+            if values.dtype.kind == "f":
+                whole = np.rint(np.nan_to_num(values))
+                values, misses = whole, np.abs(np.nan_to_num(values) - whole).max()
+            if not is_mask and (values.min() < 0 or values.max() >= LABEL_COUNT or misses > 0.01):
                 raise UnfitEditError(f"{volume.name} holds values that are none of its labels; correct them")
-            self._labels[ending] = np.ascontiguousarray(
-                np.rint(values) if values.dtype.kind == "f" else values, np.uint8
-            )
+            self._labels[ending] = np.ascontiguousarray(values > 0 if is_mask else values, np.uint8)
         return self._labels[ending]
 
     def was_edited(self, ending: str) -> bool:

@@ -43,7 +43,7 @@ def _years(cell: str, per_year: float, where: str) -> float | None:
     return sum(ends) / len(ends) / per_year
 
 
-def _ages_in(table: Path, identifier: str) -> dict[str, float]:
+def _ages_in(table: Path, identifier: str) -> dict[str, float | None]:
     """By each row's key. Empty where there is no such table, or it has no ages."""
     rows = read_table(table, [identifier]) if table.exists() else []
     columns = [name for name in (rows[0].cells if rows else ()) if re.fullmatch(r"age(_.*)?", name)]
@@ -52,19 +52,18 @@ def _ages_in(table: Path, identifier: str) -> dict[str, float]:
     ]
     if len(columns) > 1:
         raise InputError(f"{table} has the columns {' and '.join(columns)}; call the one to use age")
-    ages: dict[str, float] = {}
+    ages: dict[str, float | None] = {}
     for line, cells in rows if columns else ():
-        age, key = (
-            _years(cells[columns[0]], _per_year(table, columns[0]), f"line {line} of {table}"),
-            _key(cells[identifier]),
-        )
-        if key and age is not None and ages.setdefault(key, age) != age:
+        key, where = _key(cells[identifier]), f"line {line} of {table}"
+        age, earlier = _years(cells[columns[0]], _per_year(table, columns[0]), where), ages.get(key)
+        if key and None not in (age, earlier) and age != earlier:
             raise InputError(f"{table} gives {cells[identifier]} a second age in line {line}; keep one row for each")
+        ages[key] = earlier if age is None else age
     return ages
 
 
 def ages_of(entries: Sequence[Entry]) -> tuple[list[float | None], str | None]:
-    """In years, and the reason if the tables could not be used. A session's own age comes first."""
+    """In years, and any doubt of the tables. A session's own age comes first."""
     root, found = entries[0].root, []
     subjects = {entry.entity("sub") or "" for entry in entries}
     try:
@@ -74,11 +73,14 @@ def ages_of(entries: Sequence[Entry]) -> tuple[list[float | None], str | None]:
         of_sessions = {each: _ages_in(root / each / f"{each}_sessions.tsv", "session_id") for each in subjects}
         for entry in entries:
             subject = entry.entity("sub") or ""
-            found.append(of_sessions[subject].get(_key(entry.entity("ses") or ""), of_participants.get(_key(subject))))
-        if of_participants and all(age is None for age in found):
+            own = of_sessions[subject].get(_key(entry.entity("ses") or ""))
+            found.append(of_participants.get(_key(subject)) if own is None else own)
+        if any(of_participants.values()) and all(age is None for age in found):
             raise InputError(
                 f"{root / 'participants.tsv'} gives an age for none of the scans; check its participant_id"
             )
     except InputError as error:
         return [None] * len(entries), f"no ages were used, as {error}"
-    return found, None
+    unlisted = sorted(each for each in subjects if of_participants and _key(each) not in of_participants)
+    doubt = f"{root / 'participants.tsv'} has no row for {', '.join(unlisted)}, and so no age; check its participant_id"
+    return found, doubt if unlisted else None
