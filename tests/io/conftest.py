@@ -5,17 +5,20 @@ import numpy as np
 import pytest
 
 import tissueseg
-from benchmarks.cases import read
+from benchmarks.cases import DATA
 from support import quickly, voxels
 
 
 @pytest.fixture(scope="session")
-def real(data):
-    """A stripped real-format case that is small enough to segment hundreds of times: voxels and affine."""
-    folder = data / "brainweb-2mm"
-    stripped = read(folder / "T1w.nii.gz") * (read(folder / "mask.nii.gz") > 0)
+def real(request):
+    """A stripped brain that is small enough to segment hundreds of times: voxels and affine.
+
+    It is BrainWeb's, or without the evaluation data a simulated one.
+    """
+    head = request.getfixturevalue("brainweb" if (DATA / "brainweb-2mm").is_dir() else "head")
+    stripped = np.rint(head.brain).astype(np.uint8)
     stripped.flags.writeable = False
-    return stripped, nib.load(folder / "T1w.nii.gz").affine
+    return stripped, head.affine
 
 
 @pytest.fixture(scope="session")

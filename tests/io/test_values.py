@@ -39,7 +39,9 @@ VARIANTS = {
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("variant", VARIANTS)
-def test_odd_values_give_the_clean_result(variant, method, real, clean):
+def test_odd_values_give_the_clean_result(variant, method, real, clean, request):
+    if variant == "offset":  # the zero of signal is found only where some voxels come near it, as BrainWeb's do
+        request.getfixturevalue("data")
     change, masked, least = VARIANTS[variant]
     brain = real[0] > 0
     result = tissueseg.segment(nib.Nifti1Image(change(real[0]), real[1]), brain if masked else None, **quickly(method))

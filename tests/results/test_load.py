@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import tissueseg
+from datasets import RELEASED
 from support import blobs, edit, sidecar_of, voxels
 
 _RELEASED = [
@@ -144,6 +145,21 @@ def test_every_released_result_opens_and_takes_more_measures(name, released, com
     assert again.label_volumes["all"][0]["GM_ml"] == pytest.approx(stored["volumes"]["GM"], rel=1e-4)
     assert (again.volumes, json.loads(path.read_text())["version"]) == (stored["volumes"], stored["version"])
     assert set(stored["outputs"]) < set(json.loads(path.read_text())["outputs"])
+
+
+def test_a_sidecar_without_the_newer_keys_opens_with_its_measures(head, template, command, tmp_path):
+    atlas = head.save(1 + head.ball((30, 50, 50), 9), tmp_path / "atlas.nii")
+    scan, out = head.save(head.head, tmp_path / "T1w.nii"), tmp_path / "out"
+    flags = ("--standard-space", "--template", template, "--measure", atlas, "--onto", atlas)
+    assert command("segment", scan, *flags, "-o", out)[0] == 0
+    now, released = tissueseg.load(out), json.loads((RELEASED / "0.3.0" / "segment.json").read_text())
+    volumes, warped = (now.structure_volumes, now.label_volumes), voxels(now.modulated["GM"])
+    change_sidecar(out, lambda sidecar: {key: sidecar[key] for key in released})
+    older = tissueseg.load(out)
+    assert (older.structure_volumes, older.label_volumes) == volumes
+    assert np.array_equal(voxels(older.modulated["GM"]), warped)
+    assert set(older.resampled) == {"Small", "atlas"}
+    assert command("derive", out, "--report")[::2] == (0, "")
 
 
 def test_what_an_older_release_did_not_store_names_the_remedy(released, command):

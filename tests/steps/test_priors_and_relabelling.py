@@ -40,6 +40,11 @@ def test_the_atlas_is_registered_to_a_moved_brain(data):
     assert dice(voxels(tissueseg.segment(moved, mask, atlas="mni152", anatomy=False).labels), truth).min() > 0.91
 
 
+def test_the_atlas_is_registered_to_a_simulated_brain(head):
+    result = tissueseg.segment(head.image(head.brain), atlas="mni152", anatomy=False, prior_weight=30)
+    assert dice(voxels(result.labels), head.truth).min() > 0.6
+
+
 def test_post_processing_grows_grey_matter_and_removes_specks():
     truth = np.repeat([1, 2, 3], 20) + np.zeros((9, 30, 1), int)
     image = np.array([0, 20, 100, 160])[truth] + np.random.default_rng(0).uniform(-10, 10, truth.shape)
