@@ -60,4 +60,4 @@ def worst_place(outcome: Outcome, space: Space) -> tuple[int, ...] | None:
     sums = outcome.maps.disagreement[0][tuple(slice(None, None, side) for side in sides)]
     for axis in (0, 1, 2) * 2:
         sums = sum(np.roll(sums, step, axis) for step in (-2, -1, 1, 2)) + sums
-    return tuple((np.unravel_index(sums.argmax(), sums.shape) * sides).tolist())
+    return tuple((sides * np.unravel_index(sums.argmax(), sums.shape)).tolist())

@@ -116,7 +116,7 @@ def _flag_poor_registrations(rows: Sequence[dict[str, Any]]) -> None:
     """Also those that are poor only beside the rest of the cohort."""
     matches = column(rows, MATCH.name)
     for scan in np.flatnonzero(Strip("", "", "", matches, np.full(len(rows), np.nan)).distances < -OUTLIER_LIMIT):
-        rows[scan][POORLY_REGISTERED.name] = True
+        rows[int(scan)][POORLY_REGISTERED.name] = True
 
 
 def summarise(entries: Sequence[Entry], output: Path) -> tuple[list[dict[str, Any]], list[str]]:

@@ -22,6 +22,7 @@ from tissueseg._base.errors import InputError
 from tissueseg._base.tissues import COLOURS, TISSUES
 from tissueseg._images.align import align
 from tissueseg._images.kinds import load
+from tissueseg._images.volume import Array
 from tissueseg._measures import structures
 from tissueseg._output import maps
 from tissueseg._output.layout import REPORT
@@ -56,9 +57,10 @@ def _picture(scan: Scan) -> str | None:
         values, labels = align(load(scan.entry.image, "the scan"), labelled).data, labelled.data.astype(np.uint8)
     except (InputError, KeyError):
         return None
-    shown, colours = np.argsort(maps.BIDS_INDEX)[np.minimum(labels, len(TISSUES))], list(COLOURS)
-    if has_structures:
-        shown, colours = labels * np.isin(labels, structures.OUTLINED), figures.STRUCTURE_COLOURS
+    shown: Array = labels * np.isin(labels, structures.OUTLINED)
+    colours = figures.STRUCTURE_COLOURS
+    if not has_structures:
+        shown, colours = np.argsort(maps.BIDS_INDEX)[np.minimum(labels, len(TISSUES))], list(COLOURS)
     window, planes = figures.grey_window(values, labels), []
     for cut in cuts(labels > 0, labelled.space, (0.4,), shown > 0):
         grey, overlay = figures.grey_pixels(cut.of(values), window), figures.label_pixels(cut.of(shown), colours)
