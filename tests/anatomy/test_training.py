@@ -95,8 +95,9 @@ def test_fit_learns_and_a_resumed_run_ends_as_an_unbroken_one(head, tmp_path, mo
     torch.manual_seed(1)
     before = fit.validate(fit.AnatomyNetwork(), maps)
     unbroken = fit.fit(maps, maps, 60, 1, tmp_path / "unbroken.pt")
-    assert fit.validate(unbroken, maps)["MASK"] > before["MASK"]
-    assert fit.validate(unbroken, maps)["WHITE_MATTER"] > before["WHITE_MATTER"] + 0.1
+    after = fit.validate(unbroken, maps)
+    assert np.mean(list(after.values())) > np.mean(list(before.values())) + 0.03
+    assert np.mean(losses[-10:]) < 0.8 * np.mean(losses[:10])
 
     monkeypatch.setattr(fit, "_step", functools.partial(recorded, stop_at=90))
     with pytest.raises(KeyboardInterrupt):

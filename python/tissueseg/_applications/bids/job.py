@@ -33,7 +33,7 @@ from tissueseg._steps.inputs.masks import load_mask
 
 class Ending(NamedTuple):
     #: A result that was "refused" is as sound as before.
-    work: Literal["segmented", "derived", "up to date", "refused", "failed"]
+    work: Literal["segmented", "derived", "refused", "failed"]
     warnings: Sequence[str] = ()
     notices: Sequence[str] = ()
     error: str | None = None
@@ -203,8 +203,8 @@ class Job:
             corrections = self._corrections(earlier)
             if earlier is None or self._needs_segmenting(earlier, corrections):
                 return self._segment(earlier, corrections)
-            if self._has_all(earlier):  # another run has done it meanwhile
-                return Ending("up to date")
+            if self._has_all(earlier):  # an attempt ended just before its worker died, or another run was faster
+                return Ending("segmented", earlier.sidecar["warnings"])
             orders = self._missing_orders(earlier)
             _, written, warnings = add_measures(earlier, orders, self.options, report=self.report, threads=self.threads)
             return Ending("derived", warnings, written.notices())
