@@ -75,6 +75,12 @@ def entities_of(path: Path) -> dict[str, str]:
     return {key: value for key, dash, value in pairs if dash}
 
 
+def data_set_root(folder: Path) -> Path:
+    """Of the BIDS data set that holds a folder, or else the folder itself."""
+    folder = folder.absolute()
+    return next((each for each in (folder, *folder.parents) if (each / "dataset_description.json").exists()), folder)
+
+
 def label_of(text: str) -> str:
     """As BIDS allows it after a key such as space-."""
     return re.sub(r"[^a-zA-Z0-9]", "", text)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -163,6 +164,12 @@ def part_of(space: Space, box: Box, divisions: Sequence[float] = (1, 1, 1)) -> S
     within[:3, 3] = [side.start for side in box[::-1]] + (steps - 1) / 2
     shape = (max(1, round((side.stop - side.start) / step)) for side, step in zip(box, steps[::-1], strict=True))
     return Space(tuple(shape), space.affine @ within)
+
+
+def corner_indices(space: Space, beyond: int = 0) -> Array:
+    """As columns x, y, z, 1: the grid's eight outermost voxels, or those that lie so many beyond them."""
+    ends = ((-beyond, length - 1 + beyond) for length in space.shape[::-1])
+    return np.array(list(itertools.product(*ends, [1]))).T
 
 
 def grown(region: Array) -> Array:

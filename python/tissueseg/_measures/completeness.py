@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tissueseg._base.structures import STRUCTURES, Structure
+from tissueseg._base.structures import LABEL_COUNT, STRUCTURES, Structure
 from tissueseg._base.tissues import REGION_LABELS, REGIONS
 from tissueseg._files.tables import Column
 from tissueseg._images.volume import box_around, grown
@@ -32,7 +32,10 @@ def _cut_by_exclusion(result: Result) -> list[str]:
     if not maps.structures:
         return list(result.volumes)
     labels, box = maps.structures[0], box_around(result.excluded, result.space, result.space.spacing.max())
-    beside, present = set(labels[box][grown(result.excluded[box])].tolist()), np.bincount(labels.ravel(), minlength=256)
+    beside, present = (
+        set(labels[box][grown(result.excluded[box])].tolist()),
+        np.bincount(labels.ravel(), minlength=LABEL_COUNT),
+    )
     # One that lies wholly in the region has no voxel left to touch it.
     return _with_their_sums([each for each in STRUCTURES if each.label in beside or not present[each.label]])
 

@@ -51,12 +51,12 @@ def _with(measured: Measured, order: Order, inputs: Any, threads: int) -> Measur
     return Measured(measured.result, in_catalogue_order(derived))
 
 
-def with_usual_measures(result: Result, threads: int = 1) -> Measured:
+def with_usual_measures(result: Result) -> Measured:
     """Those that every result gets."""
     measured = Measured(replace(result, parameters=default_options() | dict(result.parameters)))
     for measure in MEASURES:
         if not measure.options:
-            measured = _with(measured, Order(measure), None, threads)
+            measured = _with(measured, Order(measure), None, threads=1)
     return measured
 
 

@@ -18,6 +18,7 @@ from tissueseg._images.volume import Array, Space, Volume
 from tissueseg._measures import completeness, other_spaces, standard_space
 from tissueseg._measures.blocks import Block, Grid, Step, Text
 from tissueseg._measures.measure import Figure, Findings, Head, Measure, Measured, Option, Order, Saved
+from tissueseg._pipeline.result import Result
 from tissueseg._steps.spaces import whereabouts
 from tissueseg._steps.spaces.label_names import table_of
 from tissueseg._steps.spaces.measure import Labels, load_labels, volumes_by_label
@@ -48,9 +49,11 @@ def _no_overlap(labels: Volume, brain: str) -> InputError:
     return InputError(f"the labels of {labels.name} do not overlap the brain in {brain}; correct its header")
 
 
-def _space_of(placed: _Placed, measured: Measured, stated: str | None, threads: int) -> tuple[str, list[str]]:
-    """ "scan" or "standard", and any warnings."""
-    result, standard, volume = measured.result, standard_space.registered(measured), placed.labels.volume
+def _space_of(
+    placed: _Placed, result: Result, standard: standard_space.Registered | None, stated: str | None, threads: int
+) -> tuple[str, list[str]]:
+    """Either "scan" or "standard", and any warnings."""
+    volume = placed.labels.volume
     space, is_own = stated or placed.evidence.space, same_grid(volume.space, result.space)
     if standard and not stated and not is_own and same_grid(volume.space, standard.grid):
         space = "standard"
@@ -143,7 +146,7 @@ class LabelVolumes(Measure):
 
     def derive(self, measured: Measured, order: Order, inputs: _Placed, threads: int) -> Findings:
         result, labels, standard = measured.result, inputs.labels, standard_space.registered(measured)
-        space, warnings = _space_of(inputs, measured, order.options["measure_space"], threads)
+        space, warnings = _space_of(inputs, result, standard, order.options["measure_space"], threads)
         standard = standard if space == "standard" else None
         maps, grid = result.outcome.contents, result.space
         if standard:

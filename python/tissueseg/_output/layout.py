@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from tissueseg._base.errors import InputError
+from tissueseg._images.names import data_set_root
 
 SIDECAR = "dseg.json"
 REPORT = "report.html"
@@ -54,8 +55,7 @@ class Layout:
         stem = path.name.removesuffix(f"_{SIDECAR}")
         if not is_bids:
             return cls(path.parent, stem)
-        folders = path.absolute().parents
-        root = next((each for each in folders if (each / "dataset_description.json").exists()), folders[0])
+        root = data_set_root(path.parent)
         marked = re.fullmatch(r"(.*)_desc-([a-zA-Z0-9]+)", stem)
         return cls(
             path.parent, marked[1] if marked else stem, root, linked_data_sets(root), marked[2] if marked else ""

@@ -17,7 +17,7 @@ from tissueseg._base.structures import STRUCTURES
 from tissueseg._images.align import same_grid
 from tissueseg._images.transform import Transform
 from tissueseg._images.volume import Array, Volume
-from tissueseg._measures import structures
+from tissueseg._measures import regions, structures
 from tissueseg._measures.catalogue import MEASURES
 from tissueseg._measures.deriving import in_catalogue_order, with_usual_measures
 from tissueseg._measures.measure import Derived, Findings, Measured, Order, VolumeRow
@@ -93,7 +93,7 @@ def _outcome(stored: Stored, records: Sequence[Mapping[str, Any]]) -> Outcome:
     sidecar, labels = stored.sidecar, stored.labels(maps.LABELS)
     of_measures = {warning for record in records for warning in record["warnings"]}
     outcome = Outcome(
-        labels=np.argsort(maps.BIDS_INDEX).astype(np.uint8)[labels] if stored.layout.root else labels,
+        labels=maps.OWN_LABEL[labels] if stored.layout.root else labels,
         maps=_maps(stored, list(sidecar["volumes"])),
         volumes={name: float(volume) for name, volume in sidecar["volumes"].items()},
         model=Model(
@@ -233,7 +233,7 @@ def _require_whole(stored: Stored) -> None:
         raise InputError(f"{missing[0]} is missing, so the result is incomplete; {_AGAIN}")
     for file in stored.files.values():
         file.require_whole()
-    for ending in (maps.LABELS, "desc-regions_dseg.nii.gz"):
+    for ending in (maps.LABELS, regions.IMAGE):
         if stored.was_edited(ending):
             raise InputError(
                 f"{stored.files[ending].path} was changed after the segmentation, and only edits of the structures can "

@@ -17,6 +17,8 @@ MASK = "desc-brain_mask.nii.gz"
 EXCLUDED = "desc-excluded_mask.nii.gz"
 #: By our label: BIDS's.
 BIDS_INDEX = np.array([0, *(BIDS_TISSUES.index(name) + 1 for name in TISSUES)], np.uint8)
+#: By BIDS's label: ours.
+OWN_LABEL = np.argsort(BIDS_INDEX).astype(np.uint8)
 
 
 def share_ending(name: str, kind: str = "") -> str:

@@ -25,14 +25,19 @@ def data_uri(png: bytes) -> str:
     return "data:image/png;base64," + base64.b64encode(png).decode()
 
 
-def _png(pixels: Array) -> str:
+def png_uri(pixels: Array) -> str:
     buffer = io.BytesIO()
     image.imsave(buffer, np.ascontiguousarray(pixels), format="png", metadata={"Software": "tissueseg"})
     return data_uri(buffer.getvalue())
 
 
 def panel(cut: Cut, layers: dict[str, Array]) -> dict[str, Any]:
-    return {"name": cut.name, "sides": cut.sides, "size": cut.size, "layers": {k: _png(v) for k, v in layers.items()}}
+    return {
+        "name": cut.name,
+        "sides": cut.sides,
+        "size": cut.size,
+        "layers": {k: png_uri(v) for k, v in layers.items()},
+    }
 
 
 class Backdrop(NamedTuple):

@@ -52,10 +52,13 @@ def _ages_in(table: Path, identifier: str) -> dict[str, float | None]:
     ]
     if len(columns) > 1:
         raise InputError(f"{table} has the columns {' and '.join(columns)}; call the one to use age")
+    if not columns:
+        return {}
     ages: dict[str, float | None] = {}
-    for line, cells in rows if columns else ():
+    per_year = _per_year(table, columns[0])
+    for line, cells in rows:
         key, where = _key(cells[identifier]), f"line {line} of {table}"
-        age, earlier = _years(cells[columns[0]], _per_year(table, columns[0]), where), ages.get(key)
+        age, earlier = _years(cells[columns[0]], per_year, where), ages.get(key)
         if key and None not in (age, earlier) and age != earlier:
             raise InputError(f"{table} gives {cells[identifier]} a second age in line {line}; keep one row for each")
         ages[key] = earlier if age is None else age

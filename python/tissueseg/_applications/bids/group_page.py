@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import json
 import math
 from collections import Counter
@@ -11,7 +10,6 @@ from typing import Any, NamedTuple
 from urllib.parse import quote
 
 import numpy as np
-from matplotlib import image
 from scipy import ndimage
 
 from tissueseg._applications.bids.entry import Entry
@@ -29,7 +27,7 @@ from tissueseg._output.layout import REPORT
 from tissueseg._output.report.page import render
 from tissueseg._output.stored import Stored
 from tissueseg._pictures import figures
-from tissueseg._pictures.panels import data_uri
+from tissueseg._pictures.panels import png_uri
 from tissueseg._pictures.slices import cuts
 
 #: Each takes half a second to draw.
@@ -60,16 +58,14 @@ def _picture(scan: Scan) -> str | None:
     shown: Array = labels * np.isin(labels, structures.OUTLINED)
     colours = figures.STRUCTURE_COLOURS
     if not has_structures:
-        shown, colours = np.argsort(maps.BIDS_INDEX)[np.minimum(labels, len(TISSUES))], list(COLOURS)
+        shown, colours = maps.OWN_LABEL[np.minimum(labels, len(TISSUES))], list(COLOURS)
     window, planes = figures.grey_window(values, labels), []
     for cut in cuts(labels > 0, labelled.space, (0.4,), shown > 0):
         grey, overlay = figures.grey_pixels(cut.of(values), window), figures.label_pixels(cut.of(shown), colours)
         pixels = grey + 0.5 * overlay[..., 3:] * (overlay - grey)
         zoom = _PICTURE_SIDE / pixels.shape[0], _PICTURE_SIDE * cut.size[0] / cut.size[1] / pixels.shape[1], 1
         planes.append(ndimage.zoom(pixels, zoom, order=1).clip(0, 1))
-    buffer = io.BytesIO()
-    image.imsave(buffer, np.concatenate(planes, axis=1), format="png", metadata={"Software": "tissueseg"})
-    return data_uri(buffer.getvalue())
+    return png_uri(np.concatenate(planes, axis=1))
 
 
 def _link(scan: Scan) -> str:

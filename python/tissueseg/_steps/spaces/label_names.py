@@ -21,7 +21,7 @@ def table_of(image: Path) -> Path | None:
     """
     own = names.stem(image).split("_")
     folder = image.absolute().parent
-    root = next((each for each in (folder, *folder.parents) if (each / "dataset_description.json").exists()), folder)
+    root = names.data_set_root(folder)
 
     def applies(table: Path) -> bool:
         parts = table.stem.split("_")

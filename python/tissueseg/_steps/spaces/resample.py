@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,10 +10,8 @@ import SimpleITK as sitk
 from tissueseg._images.align import same_grid
 from tissueseg._images.itk_grids import shrink_factors, world_image
 from tissueseg._images.transform import ShiftField, Transform
-from tissueseg._images.volume import FLIP_LPS, Array, Box, Space, box_around, part_of
+from tissueseg._images.volume import FLIP_LPS, Array, Box, Space, box_around, corner_indices, part_of
 from tissueseg._methods.native import core
-
-UNMOVED = Transform()
 
 
 def mean_of_parts(fine: Array, divisions: Sequence[int]) -> Array:
@@ -51,10 +48,15 @@ def _reach(space: Space, grid: Space, transform: Transform) -> Box:
     """The part of the grid that an image can fall into."""
     if (matrix := transform.matrix) is None:
         return tuple(slice(0, length) for length in grid.shape)
-    corners = np.array(list(itertools.product(*((-1.0, length) for length in space.shape[::-1]), [1])))
-    indices = (np.linalg.inv(matrix @ FLIP_LPS @ grid.affine) @ FLIP_LPS @ space.affine @ corners.T)[2::-1]
+    corners = corner_indices(space, beyond=1)
+    indices = (np.linalg.inv(matrix @ FLIP_LPS @ grid.affine) @ FLIP_LPS @ space.affine @ corners)[2::-1]
     ends = np.clip([np.floor(indices.min(axis=1)), np.ceil(indices.max(axis=1)) + 1], 0, grid.shape).astype(int)
     return tuple(slice(begin, end) for begin, end in ends.T)
+
+
+def _divisions(space: Space, grid: Space) -> list[int]:
+    """Along x, y and z: the parts of a voxel of the grid that are no larger than the data's own voxels."""
+    return np.ceil(grid.spacing / space.spacing.min() - 1e-3).clip(1).astype(int).tolist()
 
 
 def averaged_onto(data: Array, space: Space, grid: Space, transform: Transform, threads: int) -> Array:
@@ -68,7 +70,7 @@ def averaged_onto(data: Array, space: Space, grid: Space, transform: Transform, 
     own = box_around(data != 0, space, space.spacing.max())
     box = _reach(part_of(space, own), grid, transform)
     if averages[box].size:
-        divisions = np.ceil(grid.spacing / space.spacing.min() - 1e-3).clip(1).astype(int)
+        divisions = _divisions(space, grid)
         fine = resampled(image_of(data, space, own), part_of(grid, box, divisions), transform, threads)
         averages[box] = mean_of_parts(fine, divisions)
     return averages
@@ -80,7 +82,7 @@ def commonest_onto(labels: Array, space: Space, grid: Space, transform: Transfor
     chosen, box = np.zeros(grid.shape, np.uint8), _reach(part_of(space, own), grid, transform)
     if not chosen[box].size:
         return chosen
-    x, y, z = divisions = np.ceil(grid.spacing / space.spacing.min() - 1e-3).clip(1).astype(int)
+    x, y, z = divisions = _divisions(space, grid)
     image, nearest = image_of(labels, space, own), sitk.sitkNearestNeighbor
     fine = resampled(image, part_of(grid, box, divisions), transform, threads, 0, nearest).astype(np.uint8)
     depth, height, width = chosen[box].shape

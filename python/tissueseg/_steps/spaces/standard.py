@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from scipy import ndimage
 
 from tissueseg._images.itk_grids import world_image
 from tissueseg._images.transform import ShiftField, Transform
-from tissueseg._images.volume import Array, Space, part_of
+from tissueseg._images.volume import Array, Space, corner_indices, part_of
 from tissueseg._methods.native import core
 from tissueseg._steps.spaces.landmarks import fit_landmarks
 from tissueseg._steps.spaces.optimiser import registration_method
@@ -78,8 +77,8 @@ def _unfolded(shifts: Array, threads: int) -> Array:
 
 def _covering(field: ShiftField, grid: Space) -> ShiftField:
     """Padded with zeros. nitransforms looks up points that lie on a field's lattice, and fails beyond its end."""
-    corners = np.array(list(itertools.product(*((0, length - 1) for length in grid.shape[::-1]), [1])))
-    reach, margin = (np.linalg.inv(field.cells.affine) @ grid.affine @ corners.T)[2::-1], _FIELD_MARGIN_MM / CELL_MM
+    reach = (np.linalg.inv(field.cells.affine) @ grid.affine @ corner_indices(grid))[2::-1]
+    margin = _FIELD_MARGIN_MM / CELL_MM
     before = np.ceil(margin - reach.min(axis=1)).clip(0).astype(int)
     after = np.ceil(reach.max(axis=1) + margin + 1 - field.cells.shape).clip(0).astype(int)
     box = tuple(slice(-a, length + b) for a, length, b in zip(before, field.cells.shape, after, strict=True))

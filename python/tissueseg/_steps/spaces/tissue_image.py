@@ -9,10 +9,11 @@ import numpy as np
 
 from tissueseg._base.structures import LABEL_COUNT, STRUCTURES
 from tissueseg._base.tissues import CSF, GM, REGION_LABELS
+from tissueseg._images.transform import Transform
 from tissueseg._images.volume import FLIP_LPS, Array, Space, Volume, box_around, part_of
 from tissueseg._methods.outcome import Maps
 from tissueseg._steps.anatomy import Anatomy, Landmarks, find_anatomy
-from tissueseg._steps.spaces.resample import UNMOVED, averaged_onto
+from tissueseg._steps.spaces.resample import averaged_onto
 
 CELL_MM = 2.0
 #: The brightness of CSF, GM and WM.
@@ -76,7 +77,7 @@ def tissue_image(
     )
 
     def on_cells(part: Array) -> Array:
-        return averaged_onto(part, part_of(space, box), grid, UNMOVED, threads)
+        return averaged_onto(part, part_of(space, box), grid, Transform(), threads)
 
     parts = [share[box] for share in shares]
     values = np.add.reduce([level * part for level, part in zip(_TISSUE_LEVELS, parts, strict=True)])

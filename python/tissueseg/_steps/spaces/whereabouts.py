@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import re
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -12,7 +11,7 @@ import numpy as np
 from tissueseg._base.errors import InputError
 from tissueseg._images import names
 from tissueseg._images.align import same_grid
-from tissueseg._images.volume import Array, Space, Volume
+from tissueseg._images.volume import Array, Space, Volume, corner_indices
 
 #: NIfTI's codes for Talairach's space, MNI's, and another template's.
 _TEMPLATE_CODES = (3, 4, 5)
@@ -53,7 +52,7 @@ def _claim(volume: Volume) -> str | None:
 
 
 def _corners(space: Space) -> Array:
-    points = space.affine @ np.array(list(itertools.product(*((0, n - 1) for n in space.shape[::-1]), [1]))).T
+    points = space.affine @ corner_indices(space)
     return np.array([points[:3].min(axis=1), points[:3].max(axis=1)])
 
 
