@@ -1,6 +1,7 @@
 """Helpers that tests share."""
 
 import csv
+import gzip
 import json
 import subprocess
 import sys
@@ -69,6 +70,11 @@ def sidecar_of(folder, name="T1w_dseg.json"):
 
 def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def unpacked(folder):
+    """To compare files that were written apart. ISA-L now and then packs the same data into other bytes."""
+    return {name: gzip.decompress(each) if name.endswith(".gz") else each for name, each in contents(folder).items()}
 
 
 def edit(path, change):

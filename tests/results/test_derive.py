@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import tissueseg
-from support import contents, edit, rows_of, run_with, sidecar_of, voxels
+from support import contents, edit, rows_of, run_with, sidecar_of, unpacked, voxels
 
 STRUCTURES = "T1w_desc-structures_dseg.nii.gz"
 
@@ -35,7 +35,7 @@ def test_derive_gives_what_segment_would_have(method, flags, saved, command):
     assert command("segment", scan, *method, *(word for each in flags for word in each), "-o", at_once)[::2] == (0, "")
     for each in flags:
         assert command("derive", saved, *each)[::2] == (0, "")
-    ours, theirs = contents(saved), contents(at_once)
+    ours, theirs = unpacked(saved), unpacked(at_once)
     assert ours.keys() == theirs.keys()
     assert [name for name in ours if ours[name] != theirs[name] and name != "T1w_dseg.json"] == []
     assert sidecar_of(saved) == sidecar_of(at_once)

@@ -193,3 +193,12 @@ def test_an_edit_of_the_last_releases_structures_is_followed(new, released):
     after = tissueseg.load(path).structure_volumes
     assert after["Left-Hippocampus"] == pytest.approx(60 * np.prod(nib.load(path).header.get_zooms()) / 1000, rel=0.15)
     assert (after["Right-Hippocampus"], after["Left-Putamen"]) == (before["Right-Hippocampus"], before["Left-Putamen"])
+
+
+def test_an_edit_within_a_region_is_noticed_though_the_header_is_kept(released):
+    path = released / "0.3.0/segmented/sub-02_T1w_desc-structures_dseg.nii.gz"
+    image = nib.load(path)
+    labels = voxels(image).copy()
+    labels[tuple(np.argwhere(labels == 18)[0])] = 17
+    nib.save(nib.Nifti1Image(labels, image.affine, image.header), path)
+    assert "Left-Hippocampus" in tissueseg.load(path).measures["edits"]

@@ -5,7 +5,7 @@ import multiprocessing
 import pytest
 
 import tissueseg
-from support import blobs, contents, run_with, sidecar_of
+from support import blobs, contents, run_with, sidecar_of, unpacked
 from tissueseg._files.locks import locked
 
 
@@ -23,7 +23,7 @@ def _save_when_released(result, folder, overwrite, barrier, endings):
 def test_of_two_simultaneous_runs_one_whole_result_remains(overwrite, tmp_path):
     results = {method: blobs().segment(method=method) for method in ("gmm", "auto")}
     alone = {
-        method: contents(results[method].save(tmp_path / method, all_maps=method == "gmm")[0].parent)
+        method: unpacked(results[method].save(tmp_path / method, all_maps=method == "gmm")[0].parent)
         for method in results
     }
     context = multiprocessing.get_context("fork")
@@ -39,7 +39,7 @@ def test_of_two_simultaneous_runs_one_whole_result_remains(overwrite, tmp_path):
         succeeded = {endings.get(), endings.get()} - {None}
         survivor = sidecar_of(folder, "image_dseg.json")["method"]
         assert succeeded == {survivor} or (overwrite and survivor in succeeded)
-        assert contents(folder) == alone[survivor]
+        assert unpacked(folder) == alone[survivor]
 
 
 def _hold(path, held, done):

@@ -140,17 +140,20 @@ class Stored:
         except (InputError, KeyError):  # a file that is missing or broken holds nothing
             return False
 
+    def _is_as_we_write(self, ending: str) -> bool:
+        """ISA-L now and then packs the same data into other bytes, so only the packed size is compared, and roughly."""
+        ours, found = nifti_bytes(self.labels(ending), self.grid.space), self.files[ending].content()
+        # gzip's header, and its trailer with the checksum and the length of the data.
+        has_same_ends = (ours[:10], ours[-8:]) == (found[:10], found[-8:])
+        return has_same_ends and abs(len(ours) - len(found)) <= 16
+
     def _was_edited_since_older_release(self, ending: str) -> bool:
         """Up to 0.3.0 there were no checksums, but the files have to agree with each other."""
         if ending == structures.IMAGE:
             if not np.array_equal(REGION_OF[self.labels(ending)], self.labels(regions.IMAGE)):
                 return True
             # An edit within one region shows only in that another program has written the file.
-            as_ours = [
-                nifti_bytes(self.labels(each), self.grid.space) == self.files[each].content()
-                for each in (regions.IMAGE, ending)
-            ]
-            return as_ours == [True, False]
+            return self._is_as_we_write(regions.IMAGE) and not self._is_as_we_write(ending)
         if ending != maps.MASK:
             return False
         mask, parameters = self.labels(ending) > 0, self.sidecar["parameters"]
